@@ -1,0 +1,1 @@
+"""Hardware and files, in and out. Knows nothing of P300s or screens."""

@@ -1,0 +1,1 @@
+"""What the person sees and hears. The only importer of PsychoPy."""
