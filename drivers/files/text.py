@@ -1,0 +1,66 @@
+"""The one place that decodes users' text files."""
+
+import codecs
+import re
+from pathlib import Path
+
+from drivers.errors import BadInput
+from drivers.files.access import check_file, unreadable
+
+MAX_TEXT_BYTES = 64 * 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_NOT_CP932 = re.compile(r"[\x80\ue000-\uf8ff]")
+_WIDE_AND_APART = re.compile(r"(?<![A-Za-z])[\u3000-\u9fff\uff01-\uff5e](?![A-Za-z])")
+
+
+def read_text(path: str | Path, limit: int = MAX_TEXT_BYTES) -> str:
+    """A file's text, whichever way an editor or a spreadsheet saved it, with every line ending as LF."""
+    path = Path(path)
+    check_file(path, limit, may_be_empty=True)
+    try:
+        text = decode(path.read_bytes())
+    except OSError as error:
+        raise unreadable(path, error) from error
+    if text is None or _CONTROL.search(text):
+        raise BadInput(f"{path} is not text in UTF-8, UTF-16, CP932 or CP1252. Save it as plain UTF-8 text.")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def decode(data: bytes) -> str | None:
+    """Bytes in the encoding that they mark or else suggest; None if none fits."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return _attempt(data, encoding)
+    if b"\0" in data:
+        # ASCII in UTF-16 has a zero for its high byte.
+        return _attempt(data, "utf-16-le" if data[1::2].count(0) >= data[::2].count(0) else "utf-16-be")
+    if (text := _attempt(data, "utf-8")) is not None:
+        return text
+    japanese, western = _attempt(data, "cp932"), _attempt(data, "cp1252")
+    if japanese is None or _NOT_CP932.search(japanese):
+        return western
+    return japanese if western is None or _looks_japanese(japanese) else western
+
+
+def _attempt(data: bytes, encoding: str) -> str | None:
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError:
+        return None
+
+
+def _looks_japanese(text: str) -> bool:
+    """Whether there is kana or an everyday kanji outside any Latin word.
+
+    Western text often decodes as CP932 too. Its accented letters then turn into rare kanji,
+    whose first byte is above 0xA0, and its curly apostrophes into kanji in the middle of a word.
+    """
+    return any(match[0].encode("cp932")[0] < 0xA0 for match in _WIDE_AND_APART.finditer(text))
