@@ -60,13 +60,20 @@ def _checked_channels(path: Path, header: str) -> int:
 
 
 def _part(path: Path, named: str, suffix: str) -> Path | None:
-    """The file that the header names, or else the one named like the header: people rename all three."""
+    """The file named like the header, or else the one that it names.
+
+    People copy and rename all three files, and the copy's header then still names the original's.
+    """
     beside = {file.name: file for file in path.parent.iterdir()}
     folded = {name.casefold(): file for name, file in beside.items()}
-    for name in (PureWindowsPath(named).name.replace("$b", path.stem), path.stem + suffix):
-        if found := beside.get(name) or folded.get(name.casefold()):
-            return found
-    return None
+    name = PureWindowsPath(named).name.replace("$b", path.stem)
+    stated, namesake = (
+        beside.get(name) or folded.get(name.casefold())
+        for name in (name, path.stem + (PureWindowsPath(name).suffix or suffix))
+    )
+    if stated and namesake and stated != namesake:
+        warn(f"{path} names '{name}', but {namesake.name} was read. Correct the name in the header.")
+    return namesake or stated
 
 
 def _markers(path: Path, header: str) -> str:

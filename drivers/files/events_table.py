@@ -17,7 +17,7 @@ _COLUMNS = ("onset", "duration", "trial_type", "selection", "shown", "target", "
 _RESERVED = (*FLASH_KINDS, "boundary", "yes", "no")
 _DELIMITERS = "\t;,"
 _TITLE_LINES = 50
-_GROUPED = re.compile(r"[+-]?\d{1,3}(?:([., '])\d{3})(?:\1\d{3})*(?!\1)[.,]\d+")
+_GROUPED = re.compile(r"[+-]?\d{1,3}(?:([.,])\d{3})(?:\1\d{3})*(?!\1)[.,]\d+")
 
 Row = dict[str, str]
 
@@ -57,14 +57,14 @@ def _rows(path: Path) -> dict[int, Row]:
     lines = [
         (number, line)
         for number, line in enumerate(read_text(path).split("\n"), 1)
-        if line.strip().strip(_DELIMITERS + ' "') and not line.startswith("#")
+        if line.strip().strip(_DELIMITERS + ' "') and not line.startswith("# ")
     ]
     if not lines:
         return {}
     position, delimiter, header = _header(path, lines)
     rows = {}
     for number, line in lines[position + 1 :]:
-        cells = _cells(line, delimiter)
+        cells = _cells(line, delimiter, len(header))
         if any(cells[len(header) :]):
             raise BadInput(
                 f"{path}, line {number}: '{line[:60]}' has {len(cells)} cells, but the header has "
@@ -97,12 +97,15 @@ def _header(path: Path, lines: list[tuple[int, str]]) -> tuple[int, str, list[st
     )
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
+def _cells(line: str, delimiter: str, expected: int = 0) -> list[str]:
+    """Quoting yields where it does not work out: a speller can show a quotation mark."""
+    plain = line.split(delimiter)
     try:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True, strict=True))
     except csv.Error:
-        # A speller can show a quotation mark, and padding can follow a closing one.
-        cells = [re.sub(r'^\s*"(.*)"\s*$', r"\1", cell) for cell in line.split(delimiter)]
+        cells = []
+    if not cells or len(cells) < len(plain) == expected:
+        cells = [re.sub(r'^\s*"(.*)"\s*$', r"\1", cell) for cell in plain]
     cells = [unicodedata.normalize("NFC", cell.strip()) for cell in cells]
     return ["" if cell.casefold() in ("n/a", "#n/a") else cell for cell in cells]
 
@@ -123,7 +126,7 @@ def _event(row: Row, where: str, points: bool) -> Event:
 
 def _kind(row: Row, shown: tuple[str, ...]) -> str:
     if given := row["trial_type"]:
-        plain = re.sub(r"[\s_-]", "", given.casefold())
+        plain = re.sub(r"[\s._-]", "", unicodedata.normalize("NFKC", given).casefold())
         return plain if plain in _RESERVED else given
     if not shown:
         return row["value"] or "event"
@@ -135,6 +138,7 @@ def _kind(row: Row, shown: tuple[str, ...]) -> str:
 def _seconds(cell: str, what: str, points: bool) -> float:
     """A number with a decimal point or comma. `points` says that other rows use the point."""
     text = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("’", "'")
+    text = re.sub(r"(?<=\d)[ '](?=\d{3}(?!\d))", "", text)
     if grouped := _GROUPED.fullmatch(text):
         text = text.replace(grouped[1], "")
     elif points and re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):

@@ -18,6 +18,7 @@ _MARKS = (
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _NOT_CP932 = re.compile(r"[\x80\ue000-\uf8ff]")
+_NOT_WESTERN = re.compile(r"[\xa1-\xff]{4}")  # Cyrillic, Chinese or Korean, in its own code page
 _WIDE_AND_APART = re.compile(r"(?<![A-Za-z])[\u3000-\u9fff\uff01-\uff5e](?![A-Za-z])")
 
 
@@ -39,15 +40,19 @@ def decode(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return _attempt(data, encoding)
-    if b"\0" in data:
+    if data.count(0) > len(data) / 10:
         # ASCII in UTF-16 has a zero for its high byte.
         return _attempt(data, "utf-16-le" if data[1::2].count(0) >= data[::2].count(0) else "utf-16-be")
     if (text := _attempt(data, "utf-8")) is not None:
         return text
+    if _nearly_utf8(data):
+        return None
     japanese, western = _attempt(data, "cp932"), _attempt(data, "cp1252")
+    if western is not None and _NOT_WESTERN.search(western):
+        western = None
     if japanese is None or _NOT_CP932.search(japanese):
         return western
-    return japanese if western is None or _looks_japanese(japanese) else western
+    return japanese if _looks_japanese(japanese) else western
 
 
 def _attempt(data: bytes, encoding: str) -> str | None:
@@ -55,6 +60,13 @@ def _attempt(data: bytes, encoding: str) -> str | None:
         return data.decode(encoding)
     except UnicodeDecodeError:
         return None
+
+
+def _nearly_utf8(data: bytes) -> bool:
+    """UTF-8 with a stray byte, which a code page would garble from end to end."""
+    text = data.decode("utf-8", "replace")
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    return beyond_ascii >= 4 * text.count("\ufffd")
 
 
 def _looks_japanese(text: str) -> bool:

@@ -10,12 +10,13 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from drivers.signal import Floats, sample_at
 
 _WINDOW_SECONDS = 2.0  # several of the longest lumps in which Bluetooth delivers samples
 _BLOCK_SECONDS = 5.0
-_NOISE_FACTOR = 12  # in quartiles of the floor's own noise: under one false break in many hours
+_NOISE_FACTOR = 12  # a break must exceed this many quartiles of the floor's own noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,29 +96,28 @@ def _breaks(stamps: Floats, period: float, window: int) -> list[int]:
     behind, ahead = _floors(delays, window)
     # Element i of these is about the step from sample i to sample i + 1.
     jumps, rises = np.diff(delays), ahead[1:] - behind[:-1]
-    limit = np.full(len(jumps), period / 2)
-    if np.sum(jumps < -period / 20) > 2:  # jitter: stamps that only ever leap ahead have none
+    limit, jitter = np.full(len(jumps), period / 2), 0.0
+    if np.sum(jumps < -period / 20) > 2:  # stamps that only ever leap ahead have no jitter
+        usual, jitter = 2 * np.quantile(delays - ahead, [0.75, 0.99])
         # Losses only raise the floor, so its falls measure the noise.
         limit = np.maximum(limit, -_NOISE_FACTOR * np.quantile(rises, 0.25))
         # Near either end a window is too short to find the floor.
-        spread = 2 * np.quantile(delays - ahead, 0.75)
-        limit[:window] += spread
-        limit[-window:] += spread
-    forward, backward = rises > limit, rises < -limit
-    found = forward & (np.diff(ahead) > limit) & (jumps > limit)
-    found |= backward & (np.diff(behind) < -limit) & (np.diff(stamps) <= 0) & (jumps < -limit)
-    _mark_leaps(found, forward, jumps, limit)
-    _mark_leaps(found[::-1], backward[::-1], -jumps[::-1], limit[::-1])
-    return [int(index) + 1 for index in np.flatnonzero(found)]
+        for reach, margin in ((window, usual), (window // 4 + 1, jitter)):
+            limit[:reach] += margin
+            limit[-reach:] += margin
+    forward = _leaps(rises > limit, np.where(np.diff(ahead) > 0, jumps, 0), limit, jitter)
+    backward = _leaps(rises < -limit, np.where(np.diff(behind) < 0, -jumps, 0), limit, jitter)
+    return [int(index) + 1 for index in np.flatnonzero(forward | backward)]
 
 
-def _mark_leaps(found: np.ndarray, raised: np.ndarray, jumps: Floats, limit: Floats) -> None:
-    """In each stretch where the floor is raised and no break is found yet, mark the first big jump."""
-    edges = np.flatnonzero(np.diff(raised, prepend=False, append=False))
+def _leaps(shifted: NDArray[np.bool_], jumps: Floats, limit: Floats, jitter: float) -> NDArray[np.bool_]:
+    """In each stretch where the floor has shifted: the biggest jump, and any that jitter cannot explain."""
+    found = shifted & (jumps > limit + jitter)
+    edges = np.flatnonzero(np.diff(shifted, prepend=False, append=False))
     for start, stop in edges.reshape(-1, 2):
-        biggest = jumps[start:stop].max()
-        if biggest > limit[start] and not found[start:stop].any():
-            found[start + np.argmax(jumps[start:stop] > biggest / 2)] = True
+        biggest = start + np.argmax(jumps[start:stop])
+        found[biggest] = jumps[biggest] > limit[biggest]
+    return found
 
 
 def _smooth(stamps: Floats, period: float) -> Floats:

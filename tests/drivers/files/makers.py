@@ -1,0 +1,107 @@
+"""Small files in other programs' formats, built byte by byte and independently of our writer."""
+
+import struct
+
+import numpy as np
+
+RATE = 100.0
+LABELS = ("Cz", "Pz", "HEOG")
+
+
+def signal(count=400):
+    """Half microvolts, which every format can hold exactly."""
+    return np.random.default_rng(0).integers(-400, 400, (count, len(LABELS))).astype(np.float32) / 2
+
+
+def _length(number):
+    return struct.pack("<BI", 4, number)
+
+
+def _chunk(tag, content):
+    return _length(len(content) + 2) + struct.pack("<H", tag) + content
+
+
+def xdf_stream(stamps, values, *, name="amp", kind=None, rate=None, channels=(), offset=0.0, clock=None):
+    """The chunks of a stream, once given its id. channels: (label, type, unit) each."""
+    text = isinstance(values, list)
+    desc = "".join(
+        f"<channel><label>{label}</label><type>{declared}</type><unit>{unit}</unit></channel>"
+        for label, declared, unit in channels
+    )
+    header = (
+        f"<info><name>{name}</name><type>{kind or ('Markers' if text else 'EEG')}</type>"
+        f"<channel_count>{1 if text else values.shape[1]}</channel_count>"
+        f"<nominal_srate>{(0 if text else RATE) if rate is None else rate}</nominal_srate>"
+        f"<channel_format>{'string' if text else 'float32'}</channel_format>"
+        f"<desc><channels>{desc}</channels></desc></info>"
+    )
+    rows = [
+        struct.pack("<Bd", 8, stamp)
+        + (_length(len(value.encode())) + value.encode() if text else value.astype("<f4").tobytes())
+        for stamp, value in zip(stamps, values, strict=True)
+    ]
+    measured = (stamps[0] if len(stamps) else 0.0) if clock is None else clock
+
+    def chunks(key):
+        parts = [rows[start : start + 50] for start in range(0, len(rows), 50)]
+        return b"".join(
+            [_chunk(2, key + header.encode()), _chunk(4, key + struct.pack("<dd", measured, offset))]
+            + [_chunk(3, key + _length(len(part)) + b"".join(part)) for part in parts]
+        )
+
+    return chunks
+
+
+def xdf(path, *streams):
+    chunks = [stream(struct.pack("<I", number)) for number, stream in enumerate(streams, 1)]
+    path.write_bytes(b"XDF:" + _chunk(1, b"<info><version>1.0</version></info>") + b"".join(chunks))
+    return path
+
+
+def bci2000(path, raw, states=None, parameters=(), data_format="int16"):
+    """States are 5 bits wide and start at bit 3, so that they straddle bytes."""
+    states, channels = states or {}, raw.shape[1]
+    lines = [
+        "[ State Vector Definition ]",
+        *(f"{name} 5 0 {(3 + 5 * n) // 8} {(3 + 5 * n) % 8}" for n, name in enumerate(states)),
+        "[ Parameter Definition ]",
+        "Source int SamplingRate= 100Hz 256 1 % // the rate",
+        f"Source list ChannelNames= {channels} {' '.join(LABELS[:channels])}",
+        f"Source floatlist SourceChOffset= {channels} {'0 ' * channels}",
+        f"Source floatlist SourceChGain= {channels} {'0.5muV ' * channels}",
+        *(f"Application {parameter}" for parameter in parameters),
+        "",
+    ]
+    rest = "".join(f"{line}\r\n" for line in lines).encode()
+    sizes = f"SourceCh= {channels} StatevectorLen= 4 DataFormat= {data_format}"
+    first = f"BCI2000V= 1.1 HeaderLen= {{:6}} {sizes}\r\n"
+    rows = np.zeros(
+        len(raw), [("values", np.dtype(data_format).newbyteorder("<"), (channels,)), ("bits", "<u4")]
+    )
+    rows["values"] = raw
+    for n, values in enumerate(states.values()):
+        rows["bits"] |= np.asarray(values, np.uint32) << (3 + 5 * n)
+    path.write_bytes(first.format(len(first.format(0)) + len(rest)).encode() + rest + rows.tobytes())
+    return path
+
+
+def brainvision(path, samples, markers=(), interval=1e6 / RATE, encoding="utf-8"):
+    """markers: (type, description, sample) each."""
+    common = (
+        f"[Common Infos]\nCodepage={'ANSI' if encoding == 'cp1252' else 'UTF-8'}\nDataFile={path.stem}.eeg\n"
+    )
+    path.write_text(
+        f"Brain Vision Data Exchange Header File Version 1.0\n{common}MarkerFile={path.stem}.vmrk\n"
+        f"DataFormat=BINARY\nDataOrientation=MULTIPLEXED\nNumberOfChannels=3\nSamplingInterval={interval}\n"
+        "[Binary Infos]\nBinaryFormat=INT_16\n[Channel Infos]\n"
+        "Ch1=Cz,,0.5,µV\nCh2=Pz,,0.0005,mV\nCh3=HEOG,,0.5,µV\n",
+        encoding,
+    )
+    rows = [("New Segment", "", 0), *markers]
+    path.with_suffix(".vmrk").write_text(
+        f"Brain Vision Data Exchange Marker File, Version 1.0\n{common}[Marker Infos]\n"
+        + "".join(f"Mk{n}={kind},{text},{at + 1},1,0\n" for n, (kind, text, at) in enumerate(rows, 1)),
+        encoding,
+    )
+    path.with_suffix(".eeg").write_bytes((samples * 2).astype("<i2").tobytes())
+    return path
