@@ -1,0 +1,49 @@
+"""A real-time EEG brain-computer interface. The names in `__all__` are the public API; the rest may change."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from bci_app.analysis.metrics import itr
+    from bci_app.api import calibrate, demo, info, record, replay, run, simulate, train
+    from bci_app.config import Config, load_config
+    from bci_app.decoding.model import Model
+    from bci_app.model_file import load_model
+    from bci_app.tasks.results import Result, Selection
+    from bci_app.tasks.simulation import Simulation
+    from drivers.errors import BadInput, BciWarning, RunFailed
+
+__all__ = [
+    "BadInput",
+    "BciWarning",
+    "Config",
+    "Model",
+    "Result",
+    "RunFailed",
+    "Selection",
+    "Simulation",
+    "calibrate",
+    "demo",
+    "info",
+    "itr",
+    "load_config",
+    "load_model",
+    "record",
+    "replay",
+    "run",
+    "simulate",
+    "train",
+]
+
+_HOMES = {
+    "BciWarning": "drivers.errors",
+    "Selection": "bci_app.tasks.results",
+    "itr": "bci_app.analysis.metrics",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that `bci --help` does not wait for SciPy."""
+    if name not in __all__:
+        raise AttributeError(f"module 'bci_app' has no attribute '{name}'")
+    return getattr(import_module(_HOMES.get(name, "bci_app.api")), name)

@@ -1,4 +1,10 @@
+import json
 import os
+import shutil
+import subprocess
+import sys
+import warnings
+from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
@@ -6,6 +12,8 @@ from hypothesis import HealthCheck, settings
 
 # Before anything imports pylsl: without this, LSL multicasts. Child processes inherit it.
 os.environ["LSLAPICFG"] = str(Path(__file__).with_name("lsl_api.cfg"))
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests themselves run side by side
+os.environ.pop("DISPLAY", None)  # no test may flash on a real screen
 
 settings.register_profile(
     "seeded",
@@ -25,3 +33,77 @@ def data():
     if not folder.is_dir():
         pytest.skip("the public recordings are absent: set BCI_DATA to their folder")
     return folder
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests in real time take turns: they share the stream name `bci-markers`, and need the processor."""
+    for item in items:
+        if item.get_closest_marker("realtime"):
+            item.add_marker(pytest.mark.xdist_group("realtime"))
+
+
+@pytest.fixture(autouse=True)
+def _in_a_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def bci(capsys, monkeypatch):
+    """Runs the command in this process."""
+    from bci_app.cli import main
+
+    monkeypatch.setenv("BCI_DEBUG", "1")
+
+    def run(*arguments):
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as ended:
+            main([str(argument) for argument in arguments])
+        return Outcome(ended.value.code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def calibration(tmp_path_factory):
+    """A simulated person's (model file, recording), with the preset `grid`."""
+    import bci_app
+
+    folder = tmp_path_factory.mktemp("calibration")
+    config = bci_app.load_config("grid", {"sim.auc": 0.9, "calibration.selections": 8})
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        _, recording = bci_app.calibrate(
+            config, source="sim", output=folder / "model.json", headless=True, out=folder, seed=1
+        )
+    return folder / "model.json", recording
+
+
+@pytest.fixture(scope="session")
+def display(tmp_path_factory):
+    """The environment for a process that is to open a window, on a virtual screen."""
+    if sys.platform != "linux" or not shutil.which("Xvfb"):
+        pytest.skip("needs Xvfb")
+    server = subprocess.Popen(
+        ["Xvfb", "-displayfd", "1", "-screen", "0", "800x600x24", "-nolisten", "tcp"],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        text=True,
+    )
+    with server:
+        number = server.stdout.readline().strip()
+        home = tmp_path_factory.mktemp("home")  # PsychoPy writes there
+        yield os.environ | {"DISPLAY": f":{number}", "HOME": str(home), "BCI_DEBUG": "1"}
+        server.terminate()

@@ -29,9 +29,7 @@ def read_recording(path: str | Path) -> Recording:
     if reader is None:
         if path.suffix.lower() in (".eeg", ".vmrk"):
             raise BadInput(f"{path} is one part of a BrainVision recording. Give its .vhdr file instead.")
-        raise BadInput(
-            f"{path} is not in a known format. Give a recording that ends in {', '.join(READERS)}."
-        )
+        raise BadInput(f"{path} is not in a known format. Give a recording that ends in {', '.join(READERS)}.")
     try:
         return with_events_table(reader(path))
     except OSError as error:

@@ -41,9 +41,7 @@ def read(path: Path) -> Recording:
 
 
 def _info(header: Header) -> SignalInfo:
-    rate = _quantity(
-        header, "SamplingRate", header.value("SamplingRate"), lambda unit: _HERTZ.get(unit.lower())
-    )
+    rate = _quantity(header, "SamplingRate", header.value("SamplingRate"), lambda unit: _HERTZ.get(unit.lower()))
     names = tuple((header.values("ChannelNames") + [""] * header.channels)[: header.channels])
     return SignalInfo(header.path.name, rate, names, tuple(map(channel_kind, names)))
 
@@ -57,9 +55,7 @@ def _quantity(header: Header, name: str, text: str, factor_of: Callable[[str], f
     raise damaged(header.path, f"its {name} is {text!r}, which is no number in a fitting unit")
 
 
-def _per_channel(
-    header: Header, name: str, factor_of: Callable[[str], float | None], default: float
-) -> Floats:
+def _per_channel(header: Header, name: str, factor_of: Callable[[str], float | None], default: float) -> Floats:
     if name not in header.parameters:
         warn(f"{header.path} has no {name}, so {default:g} is assumed. The values may not be microvolts.")
         return np.full(header.channels, default)

@@ -21,9 +21,7 @@ Integers = NDArray[np.int64]
 Layout = dict[int, tuple[str, ...]]  # the choices that each stimulus code shows
 
 
-def stimulus_events(
-    header: Header, states: Mapping[str, Integers], rate: float
-) -> tuple[list[Event], tuple[str, ...]]:
+def stimulus_events(header: Header, states: Mapping[str, Integers], rate: float) -> tuple[list[Event], tuple[str, ...]]:
     """The events in order, and the choices.
 
     Where StimulusPresentation has no targets and spells nothing, each caption is a class of its own.
@@ -44,9 +42,7 @@ def stimulus_events(
         shown = [layout.get(int(code), ()) for code in codes[onsets]]
         hits = attended[onsets].tolist()
         labelled, target = any(hits), _target(shown, hits)
-        for start, stop, choices, hit in zip(
-            onsets.tolist(), stops[group].tolist(), shown, hits, strict=True
-        ):
+        for start, stop, choices, hit in zip(onsets.tolist(), stops[group].tolist(), shown, hits, strict=True):
             onset, duration = start / rate, (stop - start) / rate
             if selecting:
                 kind = "target" if hit else "nontarget" if labelled else "unknown"
@@ -101,9 +97,7 @@ def _speller_layouts(header: Header) -> list[Layout]:
     cells = header.matrix("TargetDefinitions").rows
     rows, columns = shapes[0]
     if len(cells) == rows * columns and all(cell[0] is not None for cell in cells):
-        labels = _distinct(
-            (cell[0] or "").strip() or "".join(filter(None, cell[1:2])).strip() for cell in cells
-        )
+        labels = _distinct((cell[0] or "").strip() or "".join(filter(None, cell[1:2])).strip() for cell in cells)
         return [_grid(labels, rows, columns)]
     warn(
         f"{header.path} has several speller matrices, or no label for each cell. "

@@ -61,9 +61,7 @@ class Header:
         words = iter(self.parameters.get(name) or ["0", "0"])
         try:
             (height, labels), (width, _) = _dimension(words), _dimension(words)
-            return Matrix(
-                labels, [[_cell(words) for _ in range(width)] for _ in range(height if width else 0)]
-            )
+            return Matrix(labels, [[_cell(words) for _ in range(width)] for _ in range(height if width else 0)])
         except (ValueError, StopIteration):
             raise damaged(self.path, f"its matrix {name} lacks values") from None
 

@@ -56,9 +56,7 @@ def _pick_signal(path: Path, streams: list[Stream]) -> Stream:
     typed = [stream for stream in numeric if stream.type == "eeg"]
     candidates = typed or [stream for stream in numeric if stream.rate != 0]
     if not candidates:
-        raise BadInput(
-            f"{path} has no EEG stream, only {_listed(streams)}. Record the amplifier's stream too."
-        )
+        raise BadInput(f"{path} has no EEG stream, only {_listed(streams)}. Record the amplifier's stream too.")
     filled = [stream for stream in candidates if stream.count]
     if not filled:
         check_limits(str(path), candidates[0].channels, candidates[0].rate or 1.0)
@@ -110,9 +108,7 @@ def _describe(path: Path, signal: Stream, rate: float) -> tuple[SignalInfo, Floa
     factors = [_factor(unit) for unit in units]
     odd = {u for u, f, kind in zip(units, factors, kinds, strict=True) if u and f is None and kind == "eeg"}
     if odd:
-        warn(
-            f"{path} gives its EEG in '{min(odd)}', which is no voltage. The values are taken as microvolts."
-        )
+        warn(f"{path} gives its EEG in '{min(odd)}', which is no voltage. The values are taken as microvolts.")
     info = SignalInfo(signal.name or path.name, rate, labels, kinds)
     return info, np.array([factor or 1.0 for factor in factors])
 
@@ -148,8 +144,6 @@ def _placed(path: Path, stream: Stream, timeline: Timeline) -> list[tuple[int, s
     stamps, rows = _load(path, stream)
     samples = timeline.place(stamps.tolist())
     if not any(0 <= sample < len(timeline.times) for sample in samples):
-        warn(
-            f"In {path}, all markers of '{stream.name}' lie outside the EEG. Check the two programs' clocks."
-        )
+        warn(f"In {path}, all markers of '{stream.name}' lie outside the EEG. Check the two programs' clocks.")
     texts = (f"{row[0]:.15g}" if stream.numeric else row[0].strip() for row in rows)
     return list(zip(samples, texts, strict=True))

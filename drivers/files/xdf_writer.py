@@ -66,9 +66,7 @@ class XdfWriter:
     def samples(self, times: Floats, samples: Floats) -> None:
         """times: (n,), seconds on the LSL clock. samples: (n, channels), microvolts."""
         if samples.shape != (len(times), self._channels):
-            raise ValueError(
-                f"Expected samples of shape {(len(times), self._channels)}, not {samples.shape}."
-            )
+            raise ValueError(f"Expected samples of shape {(len(times), self._channels)}, not {samples.shape}.")
         if not len(times):
             return
         rows = np.empty(len(times), self._row)
@@ -183,7 +181,5 @@ def _marker_header() -> bytes:
 
 
 def _footer(stream: _Stream) -> bytes:
-    info = _element(
-        "info", first_timestamp=stream.first, last_timestamp=stream.last, sample_count=stream.count
-    )
+    info = _element("info", first_timestamp=stream.first, last_timestamp=stream.last, sample_count=stream.count)
     return _chunk(Tag.STREAM_FOOTER, stream.id + _xml(info))

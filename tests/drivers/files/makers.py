@@ -75,9 +75,7 @@ def bci2000(path, raw, states=None, parameters=(), data_format="int16"):
     rest = "".join(f"{line}\r\n" for line in lines).encode()
     sizes = f"SourceCh= {channels} StatevectorLen= 4 DataFormat= {data_format}"
     first = f"BCI2000V= 1.1 HeaderLen= {{:6}} {sizes}\r\n"
-    rows = np.zeros(
-        len(raw), [("values", np.dtype(data_format).newbyteorder("<"), (channels,)), ("bits", "<u4")]
-    )
+    rows = np.zeros(len(raw), [("values", np.dtype(data_format).newbyteorder("<"), (channels,)), ("bits", "<u4")])
     rows["values"] = raw
     for n, values in enumerate(states.values()):
         rows["bits"] |= np.asarray(values, np.uint32) << (3 + 5 * n)
@@ -87,9 +85,7 @@ def bci2000(path, raw, states=None, parameters=(), data_format="int16"):
 
 def brainvision(path, samples, markers=(), interval=1e6 / RATE, encoding="utf-8"):
     """markers: (type, description, sample) each."""
-    common = (
-        f"[Common Infos]\nCodepage={'ANSI' if encoding == 'cp1252' else 'UTF-8'}\nDataFile={path.stem}.eeg\n"
-    )
+    common = f"[Common Infos]\nCodepage={'ANSI' if encoding == 'cp1252' else 'UTF-8'}\nDataFile={path.stem}.eeg\n"
     path.write_text(
         f"Brain Vision Data Exchange Header File Version 1.0\n{common}MarkerFile={path.stem}.vmrk\n"
         f"DataFormat=BINARY\nDataOrientation=MULTIPLEXED\nNumberOfChannels=3\nSamplingInterval={interval}\n"

@@ -15,9 +15,7 @@ from tests.drivers.files import makers
 from tests.drivers.files.makers import LABELS, RATE, signal
 
 TIMES = 50 + np.arange(400) / RATE
-JUNK = st.binary(max_size=2) | st.sampled_from(
-    [b"9" * 12, b"-", b"0", b"{", b"%", b"\n", b"nan", b"\xff" * 8]
-)
+JUNK = st.binary(max_size=2) | st.sampled_from([b"9" * 12, b"-", b"0", b"{", b"%", b"\n", b"nan", b"\xff" * 8])
 
 
 def ours(path):

@@ -43,9 +43,7 @@ def test_round_trip(tmp_path_factory, samples, rate, size, moments, metadata):
     recording = read_recording(path)
     assert (recording.info, recording.metadata) == (info, metadata)
     assert recording.samples.tobytes() == samples.tobytes()
-    assert [recording.sample(e) for e in recording.events] == sorted(
-        sample_at(times, t, rate) for t in stamps
-    )
+    assert [recording.sample(e) for e in recording.events] == sorted(sample_at(times, t, rate) for t in stamps)
 
 
 def test_cut_at_any_byte_all_whole_chunks_load(tmp_path):

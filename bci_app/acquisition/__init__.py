@@ -1,0 +1,1 @@
+"""From a source to samples with times, in memory and on disk."""

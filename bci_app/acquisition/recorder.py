@@ -1,0 +1,63 @@
+"""Getting a run onto the disk without anyone else waiting for it."""
+
+from collections import deque
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from drivers.errors import BadInput, RunFailed
+from drivers.files.xdf_writer import XdfWriter
+from drivers.signal import Floats, SignalInfo
+
+FLUSH_SECONDS = 0.25
+
+
+class Recorder:
+    """Any thread may queue samples and markers; `step` writes them. `sync` forces each step to the disk."""
+
+    def __init__(self, path: Path, info: SignalInfo, metadata: Mapping[str, Any], *, sync: bool = True) -> None:
+        self.path = path
+        self._sync = sync
+        self._samples: deque[tuple[Floats, Floats]] = deque()
+        self._markers: deque[tuple[float, Mapping[str, Any]]] = deque()
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            self._writer = XdfWriter(path, info, metadata)
+        except OSError as error:
+            raise BadInput(f"{path} cannot be created: {error.strerror}. Choose another place.") from None
+
+    def samples(self, times: Floats, samples: Floats) -> None:
+        self._samples.append((times, samples))
+
+    def send(self, time: float, event: Mapping[str, Any]) -> None:
+        self._markers.append((time, event))
+
+    def step(self) -> None:
+        # Count the samples first and write the markers first: then no file has samples without their gap.
+        chunks = [self._samples.popleft() for _ in range(len(self._samples))]
+        try:
+            while self._markers:
+                self._writer.marker(*self._markers.popleft())
+            if chunks:
+                self._writer.samples(*(np.concatenate(part) for part in zip(*chunks, strict=True)))
+            if self._sync:
+                self._writer.flush()
+        except OSError as error:
+            raise self._failure(error) from None
+
+    def close(self) -> None:
+        try:
+            self.step()
+        finally:
+            try:
+                self._writer.close()
+            except OSError as error:
+                raise self._failure(error) from None
+
+    def _failure(self, error: OSError) -> RunFailed:
+        return RunFailed(
+            f"The recording could not be written: {error.strerror}. What came before is kept in {self.path}. "
+            "Free some space, or choose another disk with --out."
+        )

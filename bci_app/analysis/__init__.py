@@ -1,0 +1,1 @@
+"""Figures from finished runs. Nothing here needs a display."""

@@ -1,0 +1,198 @@
+"""One function for each command. Bad input raises `BadInput`, and a run that fails `RunFailed`."""
+
+import logging
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bci_app.config import Config, load_config
+from bci_app.config.schema import MAX_SELECTIONS
+from bci_app.decoding.model import Model
+from bci_app.model_file import check_destination, load_model, looks_like_model, save_model
+from bci_app.tasks.recording import record_signal
+from bci_app.tasks.replay import replay_config, replay_recording
+from bci_app.tasks.results import Result
+from bci_app.tasks.rig import Options
+from bci_app.tasks.selection import record_calibration, run_online
+from bci_app.tasks.simulation import Simulation, simulate_auc
+from bci_app.tasks.training import train_model
+from drivers.errors import BadInput, RunFailed, warn
+from drivers.files import read_recording
+from paradigms.screen import has_display
+
+log = logging.getLogger(__name__)
+
+PathLike = str | Path
+ConfigLike = str | Path | Config
+
+
+def calibrate(
+    config: ConfigLike,
+    *,
+    source: str | None = None,
+    output: PathLike | None = None,
+    outputs: Sequence[str] = (),
+    headless: bool = False,
+    wait: bool = True,
+    out: PathLike | None = None,
+    seed: int | None = None,
+) -> tuple[Model, Path]:
+    """A cued run, recorded in the folder `out`, then training. Returns the model and the recording.
+
+    The model is saved to `output`, if given. A run that is left early is trained on as far as it got.
+    """
+    config = load_config(config)
+    if output:
+        check_destination(Path(output))
+    path, complete = record_calibration(config, Options(source, outputs, headless, wait, out, seed))
+    log.info("Recorded %s", path)
+    try:
+        model = train([path], output, config=config)
+    except BadInput as error:
+        raise RunFailed(f"No model could be made. {error} The recording is kept in {path}.") from error
+    if not complete:
+        warn("The calibration was left early, so the model rests on part of it.")
+    return model, path
+
+
+def train(
+    recordings: PathLike | Sequence[PathLike], output: PathLike | None = None, *, config: ConfigLike = "grid"
+) -> Model:
+    """Train on labelled recordings, and save the model to `output` if given."""
+    config = load_config(config)
+    paths = [Path(recordings)] if isinstance(recordings, str | Path) else [Path(path) for path in recordings]
+    if not paths or len({path.resolve() for path in paths}) < len(paths):
+        raise BadInput("Give each recording once: a copy of held-out data in training would flatter the verdict.")
+    if output:
+        check_destination(Path(output))
+    model = train_model([read_recording(path) for path in paths], config)
+    if output:
+        save_model(model, Path(output))
+    return model
+
+
+def run(
+    config: ConfigLike,
+    *,
+    source: str | None = None,
+    model: PathLike | Model | None = None,
+    outputs: Sequence[str] = (),
+    cued: bool = False,
+    headless: bool = False,
+    wait: bool = True,
+    out: PathLike | None = None,
+    seed: int | None = None,
+) -> Result:
+    """An online run, recorded in the folder `out`. Only the source `sim` can do without a model."""
+    config, options = load_config(config), Options(source, outputs, headless, wait, out, seed)
+    if model is None:
+        if (source or config.source or "sim").casefold() != "sim":
+            raise BadInput("A run needs a model. Make one with bci calibrate, and give it with --model.")
+        model = _calibrate_quickly(config, options)
+    return run_online(config, options, _model(model), cued=cued)
+
+
+def demo(
+    config: ConfigLike = "grid",
+    *,
+    headless: bool = False,
+    wait: bool = True,
+    out: PathLike | None = None,
+    seed: int | None = None,
+) -> Result:
+    """Calibration, then cued selections, with a simulated person. Headless where there is no display."""
+    config = load_config(config, {"display.windowed": True})
+    config = load_config(config, {"run.selections": config.run.selections or 8})
+    if not headless and not has_display():
+        log.info("There is no display, so the demo runs headless, in simulated time.")
+        headless = True
+    options = Options("sim", (), headless, wait, out, seed)
+    if not headless:
+        log.info("The window shows the start of a calibration; a whole one then runs in simulated time.")
+        glimpse = load_config(config, {"calibration.selections": 2, "calibration.flashes": 24})
+        path, complete = record_calibration(glimpse, options)
+        if not complete:
+            return Result((), None, None, None, simulated=True, recording=path)
+    return run_online(config, replace(options, wait=False), _calibrate_quickly(config, options), cued=True)
+
+
+def replay(
+    recording: PathLike,
+    model: PathLike | Model,
+    *,
+    threshold: float | None = None,
+    overrides: Mapping[str, Any] | None = None,
+) -> Result:
+    """The online decoder over a file. One of our own runs gives that run's decisions again."""
+    model, loaded = _model(model), read_recording(recording)
+    changes = dict(overrides or {})
+    if threshold is not None:
+        changes = {"decision.policy": "rb-arq"} | changes | {"decision.threshold": threshold}
+    return replay_recording(loaded, model, replay_config(loaded, model, changes))
+
+
+def simulate(
+    config: ConfigLike = "grid",
+    *,
+    auc: float | None = None,
+    policy: str | None = None,
+    selections: int = 200,
+    seed: int | None = None,
+) -> Simulation:
+    """Selections by a person whose single-flash AUC is `auc`, or else the config's `sim.auc`."""
+    config = load_config(config, {"decision.policy": policy} if policy else {})
+    if not 1 <= selections <= MAX_SELECTIONS:
+        raise BadInput(f"{selections} selections cannot be simulated. Give 1 to {MAX_SELECTIONS}.")
+    return simulate_auc(config, config.sim.auc if auc is None else auc, selections, np.random.default_rng(seed))
+
+
+def record(
+    source: str | None,
+    seconds: float,
+    output: PathLike,
+    *,
+    config: ConfigLike = "grid",
+    headless: bool = False,
+    seed: int | None = None,
+) -> Path:
+    """Record a source to a new XDF file. With `sim` and `headless`, in simulated time."""
+    record_signal(load_config(config), Options(source, headless=headless, seed=seed), seconds, Path(output))
+    return Path(output)
+
+
+def info(path: PathLike) -> dict[str, Any]:
+    """What a recording or a model holds, as `bci info --json` prints it."""
+    path = Path(path)
+    if looks_like_model(path) or path.suffix.casefold() in (".json", ".model"):
+        values = load_model(path).model_dump(mode="json", exclude={"weights", "scales", "bias"})
+        return values | {"type": "model", "samples": None, "events": values["quality"]["flashes"]}
+    recording = read_recording(path)
+    signal = recording.info
+    return {
+        "type": "recording",
+        "rate": signal.rate,
+        "channels": list(signal.channels),
+        "channel_kinds": list(signal.kinds),
+        "samples": len(recording.samples),
+        "seconds": len(recording.samples) / signal.rate,
+        "events": len(recording.events),
+        "event_kinds": dict(Counter(event.kind for event in recording.events).most_common()),
+        "selections": len({flash.selection for flash in recording.flashes} - {None}),
+        "simulated": bool(recording.metadata.get("simulated")),
+    }
+
+
+def _model(model: PathLike | Model) -> Model:
+    return model if isinstance(model, Model) else load_model(model)
+
+
+def _calibrate_quickly(config: Config, options: Options) -> Model:
+    log.info("Calibrating the simulated person in simulated time.")
+    alone = load_config(config, {"outputs": []})
+    model, _ = calibrate(alone, source=options.source, headless=True, out=options.out, seed=options.seed)
+    log.info("%s", model.quality.verdict())
+    return model

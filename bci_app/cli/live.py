@@ -1,0 +1,106 @@
+"""The commands that use a source."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import bci_app
+from bci_app.cli import options as o
+from bci_app.cli import printing
+
+
+def demo(
+    config: o.ConfigOption = "grid",
+    selections: o.Selections = None,
+    headless: o.Headless = False,
+    windowed: o.Windowed = False,
+    yes: o.Yes = False,
+    out: o.Out = None,
+    seed: o.Seed = None,
+    sets: o.Sets = None,
+    as_json: o.Json = False,
+) -> None:
+    """Calibration, then online selection, with a simulated person."""
+    settings = o.resolve(config, sets, {"run.selections": selections, "display.windowed": windowed or None})
+    printing.result(bci_app.demo(settings, headless=headless, wait=not yes, out=out, seed=seed), as_json)
+
+
+def calibrate(
+    config: o.ConfigArgument,
+    model: o.ModelOut,
+    source: o.Source = None,
+    outputs: o.Outputs = None,
+    selections: o.Selections = None,
+    headless: o.Headless = False,
+    windowed: o.Windowed = False,
+    yes: o.Yes = False,
+    out: o.Out = None,
+    seed: o.Seed = None,
+    sets: o.Sets = None,
+    as_json: o.Json = False,
+) -> None:
+    """A cued run, then training."""
+    flags = {"calibration.selections": selections, "display.windowed": windowed or None}
+    trained, recording = bci_app.calibrate(
+        o.resolve(config, sets, flags),
+        source=source,
+        output=model,
+        outputs=outputs or (),
+        headless=headless,
+        wait=not yes,
+        out=out,
+        seed=seed,
+    )
+    printing.trained(trained, model, as_json, recording)
+
+
+def run(
+    config: o.ConfigArgument,
+    source: o.Source = None,
+    model: Annotated[Path | None, Option("--model", metavar="MODEL", help="From calibrate or train.")] = None,
+    outputs: o.Outputs = None,
+    cued: Annotated[bool, Option("--cued", help="Ask for each choice, so that accuracy is known.")] = False,
+    threshold: o.Threshold = None,
+    selections: o.Selections = None,
+    headless: o.Headless = False,
+    windowed: o.Windowed = False,
+    yes: o.Yes = False,
+    out: o.Out = None,
+    seed: o.Seed = None,
+    sets: o.Sets = None,
+    as_json: o.Json = False,
+) -> None:
+    """An online run: free choice, unless --cued."""
+    flags = {
+        "run.selections": selections,
+        "display.windowed": windowed or None,
+        "decision.threshold": threshold,
+    }
+    result = bci_app.run(
+        o.resolve(config, sets, flags),
+        source=source,
+        model=model,
+        outputs=outputs or (),
+        cued=cued,
+        headless=headless,
+        wait=not yes,
+        out=out,
+        seed=seed,
+    )
+    printing.result(result, as_json)
+
+
+def record(
+    seconds: Annotated[float, Option("--seconds", help="How long.")],
+    file: Annotated[Path, Option("-o", metavar="FILE.xdf", help="A new file.")],
+    source: o.Source = None,
+    config: o.ConfigOption = "grid",
+    headless: o.Headless = False,
+    seed: o.Seed = None,
+    sets: o.Sets = None,
+    as_json: o.Json = False,
+) -> None:
+    """Acquisition alone."""
+    path = bci_app.record(source, seconds, file, config=o.resolve(config, sets), headless=headless, seed=seed)
+    printing.saved(path, as_json)

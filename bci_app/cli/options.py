@@ -1,0 +1,40 @@
+"""The arguments and flags that commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+if TYPE_CHECKING:
+    from bci_app.config import Config
+
+_CONFIG = "A TOML file, or a preset such as grid, rsvp, grid-paper or rsvp-paper."
+
+ConfigArgument = Annotated[str, Argument(metavar="CONFIG", help=_CONFIG)]
+ConfigOption = Annotated[str, Option("--config", metavar="CONFIG", help=_CONFIG)]
+Source = Annotated[str | None, Option("--source", metavar="SOURCE", help="sim, lsl, lsl:NAME or file:PATH.")]
+Outputs = Annotated[list[str] | None, Option("--output", metavar="OUTPUT", help="Where events go. Repeatable.")]
+ModelOut = Annotated[Path, Option("-o", metavar="MODEL", help="Where to save the model.")]
+Sets = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a setting. Repeatable.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else, on standard output.")]
+Seed = Annotated[int | None, Option("--seed", min=0, help="Makes the random order, and a simulation, repeatable.")]
+Selections = Annotated[int | None, Option("--selections", help="How many selections.")]
+Headless = Annotated[bool, Option("--headless", help="No window. With sim, in simulated time.")]
+Windowed = Annotated[bool, Option("--windowed", help="A window instead of the full screen.")]
+Yes = Annotated[bool, Option("--yes", "-y", help="Wait for no key.")]
+Out = Annotated[Path | None, Option("--out", metavar="DIR", help="The folder for the run's files [recordings].")]
+Threshold = Annotated[float | None, Option("--threshold", help="The reliability at which to stop.")]
+
+
+def overrides(sets: list[str] | None, flags: dict[str, Any] | None = None) -> dict[str, Any]:
+    """The `--set`s, then the settings that have flags of their own, where given."""
+    from bci_app.config.loading import parse_override
+
+    given = {key: value for key, value in (flags or {}).items() if value is not None}
+    return dict(map(parse_override, sets or ())) | given
+
+
+def resolve(config: str, sets: list[str] | None, flags: dict[str, Any] | None = None) -> "Config":
+    from bci_app.config import load_config
+
+    return load_config(config, overrides(sets, flags))

@@ -1,0 +1,111 @@
+"""Results on standard output, for people or as JSON."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+if TYPE_CHECKING:
+    from bci_app import Model, Result, Simulation
+
+
+def printable(text: str) -> str:
+    """Names come from users' files, and must not steer the terminal."""
+    return "".join(letter if letter.isprintable() or letter == "\u3000" else repr(letter)[1:-1] for letter in text)
+
+
+def result(outcome: Result, as_json: bool) -> None:
+    if as_json:
+        _json(outcome.as_json())
+        return
+    if outcome.simulated:
+        _say("Simulated person.")
+    table = Table("#", "wanted", "chosen", "flashes", "reliability", box=None)
+    for number, each in enumerate(outcome.selections, 1):
+        cells = (
+            str(number),
+            each.target or "-",
+            each.choice or "none",
+            str(each.flashes),
+            f"{each.reliability:.3f}",
+        )
+        table.add_row(*(Text(printable(cell)) for cell in cells))
+    if outcome.selections:
+        Console().print(table)
+    else:
+        _say("No selection was made.")
+    if outcome.accuracy is not None:
+        cued = [each for each in outcome.selections if each.target is not None]
+        _say(
+            f"{round(outcome.accuracy * len(cued))} of {len(cued)} right ({outcome.accuracy:.0%}), "
+            f"{sum(each.flashes for each in cued) / len(cued):.1f} flashes each, {outcome.itr_bits_per_s:.3f} bit/s."
+        )
+    if outcome.auc is not None:
+        _say(f"Single-flash AUC {outcome.auc:.3f}.")
+    if "dropped_frames" in outcome.details:
+        _say(f"Dropped frames: {outcome.details['dropped_frames']}. Gaps in the signal: {outcome.details['gaps']}.")
+    if outcome.recording:
+        _say(f"Recording: {outcome.recording}")
+
+
+def trained(model: Model, path: Path, as_json: bool, recording: Path | None = None) -> None:
+    if as_json:
+        values = {"model": str(path), "channels": model.channels, "window": model.features.window}
+        _json(values | model.quality.model_dump() | ({"recording": str(recording)} if recording else {}))
+        return
+    _say(f"Electrodes {' '.join(model.channels)}; window 0-{model.features.window * 1000:.0f} ms.")
+    _say(model.quality.verdict())
+    _say(f"Model: {path}")
+
+
+def simulation(outcome: Simulation, as_json: bool) -> None:
+    if as_json:
+        _json(outcome.as_json())
+        return
+    _say(f"Simulated: {outcome.accuracy:.1%} right, where the decoder promised {outcome.mean_reliability:.1%}.")
+    _say(
+        f"A selection takes {outcome.mean_flashes:.1f} flashes ({outcome.mean_shown:.1f} with those pending) "
+        f"and {outcome.mean_seconds:.1f} s: {outcome.itr_bits_per_s:.3f} bit/s."
+    )
+
+
+def saved(path: Path, as_json: bool) -> None:
+    if as_json:
+        _json({"recording": str(path)})
+    else:
+        _say(f"Recording: {path}")
+
+
+def info(values: dict[str, Any], as_json: bool) -> None:
+    if as_json:
+        _json(values)
+        return
+    for key, value in values.items():
+        if value is not None and not (key == "channel_kinds" and set(value) == {"eeg"}):
+            _say(f"{key.replace('_', ' '):<14}{_plain(value)}")
+
+
+def _plain(value: Any) -> str:
+    match value:
+        case dict():
+            return ", ".join(f"{key.replace('_', ' ')}: {_plain(each)}" for key, each in value.items()) or "none"
+        case list():
+            return ", ".join(map(_plain, value))
+        case bool():
+            return "yes" if value else "no"
+        case float():
+            return f"{value:.6g}"
+    return "none" if value is None else str(value)
+
+
+def _say(line: str) -> None:
+    print(printable(line))
+
+
+def _json(values: dict[str, Any]) -> None:
+    print(json.dumps(values, allow_nan=False))

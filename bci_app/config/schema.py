@@ -1,0 +1,172 @@
+"""Every setting, with its default and its limits."""
+
+from collections import Counter
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from drivers.settings import Settings
+from drivers.sources.simulated.settings import SimSettings
+from paradigms.layout import DIRECTIONS, Layout, grid, rsvp
+
+MAX_CHOICES = 256
+MAX_SELECTIONS = 100_000
+
+
+def _distinct(names: tuple[str, ...]) -> tuple[str, ...]:
+    if any(not name.strip() for name in names):
+        raise ValueError("one is empty; fill it in or remove it")
+    if repeats := [name for name, count in Counter(names).items() if count > 1]:
+        raise ValueError(f"'{repeats[0]}' is there twice; keep one")
+    return names
+
+
+Names = Annotated[tuple[str, ...], AfterValidator(_distinct)]
+AnyCase = BeforeValidator(lambda value: value.strip().casefold() if isinstance(value, str) else value)
+OrOff = BeforeValidator(lambda value: None if value is False or value == "off" else value)  # TOML has no null
+Seconds = Annotated[float, Field(gt=0, le=600)]
+Policy = Literal["rb-arq", "rb-sr-arq", "fixed"]
+
+
+class LayoutSettings(Settings):
+    """What there is to choose from."""
+
+    kind: Annotated[Literal["grid", "rsvp"], AnyCase] = "grid"
+    """`grid` flashes rows and columns; `rsvp` one choice at a time at the centre, which needs no gaze."""
+    choices: Names = Field(DIRECTIONS, min_length=2, max_length=MAX_CHOICES)
+    """Row by row. The nine directions are drawn as arrows and a circle, anything else as text."""
+    columns: int | None = Field(None, ge=1)
+    """Of a grid. Without it, the grid is as square as can be."""
+
+    def build(self) -> Layout:
+        return grid(self.choices, self.columns) if self.kind == "grid" else rsvp(self.choices)
+
+
+class TimingSettings(Settings):
+    """Seconds. Each becomes whole frames of the monitor."""
+
+    flash: float = Field(0.1, ge=0.015, le=5)
+    """How long a stimulus shows."""
+    dark: float = Field(0.08, ge=0.015, le=10)
+    """From the end of one flash to the start of the next."""
+    cue: Seconds = 1.5
+    """How long the cue shows; in free choice, the time to make up one's mind."""
+    ready: Seconds = 0.75
+    """From the cue to the first flash."""
+    feedback: Seconds = 1.25
+    """How long the result shows."""
+
+    @property
+    def interval(self) -> float:
+        return self.flash + self.dark
+
+    @property
+    def between_selections(self) -> float:
+        return self.cue + self.ready + self.feedback
+
+
+class DecisionSettings(Settings):
+    """What to show next, and when to stop."""
+
+    policy: Annotated[Policy, AnyCase] = "rb-sr-arq"
+    """`rb-arq` flashes at random, `rb-sr-arq` what should help most; `fixed` shows a set number of sequences."""
+    threshold: float = Field(0.9, gt=0, lt=1)
+    """The reliability at which to stop."""
+    max_flashes: int = Field(90, ge=1, le=10_000)
+    """Decide anyway after so many."""
+    sequences: int = Field(10, ge=1, le=1000)
+    """For the policy `fixed`."""
+
+
+class DecoderSettings(Settings):
+    """Training."""
+
+    channels: Names = ()
+    """The electrodes to choose among. Without any, all EEG channels."""
+    highpass: float = Field(1.0, ge=0.05, le=5)
+    """Hz."""
+    lowpass: Annotated[Annotated[float, Field(gt=5)] | None, OrOff] = 15.0
+    """Hz, or `false`."""
+    windows: tuple[Annotated[float, Field(ge=0.1, le=2)], ...] = Field((0.5, 0.65, 0.8), min_length=1)
+    """The epoch lengths to choose among, in seconds from the flash."""
+    bin: float = Field(0.05, ge=0.01, le=0.1)
+    """Seconds of signal that are averaged into one feature."""
+    clip: Annotated[Annotated[float, Field(ge=1)] | None, OrOff] = 4.0
+    """Softly limit samples to so many robust SDs, or `false`."""
+
+
+class CalibrationSettings(Settings):
+    """The cued run that a model is trained on."""
+
+    selections: int = Field(16, ge=1, le=MAX_SELECTIONS)
+    """How many cues."""
+    flashes: int = Field(90, ge=2, le=10_000)
+    """For each cue."""
+
+
+class RunSettings(Settings):
+    """Online runs."""
+
+    selections: int | None = Field(None, ge=1, le=MAX_SELECTIONS)
+    """Without it a cued or headless run has 24, and any other goes on until Esc."""
+    never_cued: Names = ("stop",)
+    """Choices that are never asked for, in calibration either."""
+    patience: float | None = Field(None, gt=0)
+    """Seconds to wait for a lost source. Without it a headless run waits 30, and any other until Esc."""
+
+
+class DisplaySettings(Settings):
+    """The screen."""
+
+    monitor: int = Field(1, ge=1)
+    """Counting from 1."""
+    windowed: bool = False
+    """Full screen keeps better time."""
+    size: tuple[Annotated[int, Field(ge=200, le=16384)], Annotated[int, Field(ge=200, le=16384)]] = (
+        1024,
+        768,
+    )
+    """Of a window, in pixels."""
+    refresh: float | None = Field(None, ge=20, le=500)
+    """Hz. Without it, the rate is measured."""
+
+
+class LslSettings(Settings):
+    """The marker stream."""
+
+    network: bool = False
+    """Let other computers find it even when the source is not `lsl`."""
+
+
+class Config(Settings):
+    """All the settings of a run. Get one from `load_config`."""
+
+    version: Literal[1] = 1
+    """Of this format."""
+    name: str = "run"
+    """Starts the names of the run's files. Without it, the name of the preset or file."""
+    source: str | None = None
+    """Serves where `--source` is not given."""
+    outputs: tuple[str, ...] = ()
+    """Used beside any `--output`."""
+    layout: LayoutSettings = LayoutSettings()
+    timing: TimingSettings = TimingSettings()
+    decision: DecisionSettings = DecisionSettings()
+    decoder: DecoderSettings = DecoderSettings()
+    calibration: CalibrationSettings = CalibrationSettings()
+    run: RunSettings = RunSettings()
+    display: DisplaySettings = DisplaySettings()
+    lsl: LslSettings = LslSettings()
+    sim: SimSettings = SimSettings()
+    device: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    """A table `[device.NAME]` for each driver."""
+
+    @model_validator(mode="after")
+    def _something_to_cue(self) -> Self:
+        if not self.cueable:
+            raise ValueError("run.never_cued holds every choice; leave at least one to ask for")
+        return self
+
+    @property
+    def cueable(self) -> list[str]:
+        return [choice for choice in self.layout.choices if choice not in self.run.never_cued]

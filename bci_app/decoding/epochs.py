@@ -1,0 +1,86 @@
+"""Cutting epochs from a signal that arrives in pieces."""
+
+import itertools
+import math
+from collections import deque
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from bci_app.acquisition.ring import Ring
+from bci_app.decoding.features import Features
+from bci_app.decoding.filters import BandPass
+from drivers.files import Recording
+from drivers.signal import Floats
+
+KEPT_SECONDS = 30.0
+PIECE_SECONDS = 5.0
+
+
+class Epocher:
+    """Filters samples as they come and keeps the last 30 s, for markers that arrive after them."""
+
+    def __init__(self, features: Features, rate: float, channels: int) -> None:
+        self.length = math.ceil(features.window * rate - 1e-9)
+        self._filter = BandPass(features.highpass, features.lowpass, rate)
+        self._ring = Ring(round(KEPT_SECONDS * rate), (channels,))
+        self._breaks: deque[int] = deque()
+
+    @property
+    def written(self) -> int:
+        return self._ring.written
+
+    def feed(self, samples: Floats, *, after_gap: bool = False) -> None:
+        """Take (n, channels). A sample that is not a number breaks the signal, as a gap does."""
+        if after_gap:
+            self.skip(0)
+        whole = np.asarray(np.isfinite(samples).all(axis=1))
+        if whole.all():
+            self._ring.write(self._filter(samples))
+            return
+        for run in np.split(np.arange(len(samples)), np.flatnonzero(np.diff(whole)) + 1):
+            if whole[run[0]]:
+                self._ring.write(self._filter(samples[run]))
+            else:
+                self.skip(len(run))
+
+    def skip(self, count: int) -> None:
+        """The signal breaks here, and the next `count` samples are not to be had."""
+        self._filter.restart()
+        if count:
+            self._ring.blank(count)
+        self._breaks.append(self.written)
+        while self._breaks[0] < self._ring.oldest:
+            self._breaks.popleft()
+
+    def ready(self, onset: int) -> bool:
+        return onset + self.length <= self.written
+
+    def cut(self, onset: int) -> Floats | None:
+        """The filtered (samples, channels) from `onset` on; None unless they are all there, unbroken."""
+        stop = onset + self.length
+        if onset < self._ring.oldest or stop > self.written or any(onset < at < stop for at in self._breaks):
+            return None
+        epoch = self._ring.read(onset, stop)
+        return None if math.isnan(epoch[0, 0]) or math.isnan(epoch[-1, 0]) else epoch
+
+
+def pieces(recording: Recording) -> Iterator[tuple[Floats, bool]]:
+    """A recording as an amplifier would send it: samples, and whether a gap precedes them."""
+    edges = [0, *recording.boundaries, len(recording.samples)]
+    step = max(1, round(PIECE_SECONDS * recording.info.rate))
+    for first, last in itertools.pairwise(edges):
+        for start in range(first, last, step):
+            yield recording.samples[start : min(start + step, last)], 0 < start == first
+
+
+def epochs_of(
+    recording: Recording, onsets: Sequence[int], columns: Sequence[int], features: Features
+) -> Iterator[Floats | None]:
+    """One epoch for each of the sorted onsets, cut just as they are online."""
+    epocher, waiting = Epocher(features, recording.info.rate, len(columns)), deque(onsets)
+    for samples, after_gap in pieces(recording):
+        epocher.feed(samples[:, columns], after_gap=after_gap)
+        while waiting and epocher.ready(waiting[0]):
+            yield epocher.cut(waiting.popleft())
+    yield from (None for _ in waiting)

@@ -1,0 +1,40 @@
+"""From a filtered epoch to the numbers that the classifier sees."""
+
+from functools import lru_cache
+
+import numpy as np
+from pydantic import Field
+
+from drivers.settings import Settings
+from drivers.signal import Floats
+
+
+class Features(Settings):
+    """Stated in seconds and hertz, never in samples, so that a model works at any rate."""
+
+    highpass: float = Field(gt=0)
+    lowpass: float | None = Field(gt=0)
+    window: float = Field(gt=0, le=2)
+    bins: int = Field(ge=1, le=200)
+    clip: float | None = Field(gt=0)
+
+    def of(self, epoch: Floats, scales: Floats, rate: float) -> Floats:
+        """(samples, channels) to (bins, channels): scaled, softly clipped, and resampled by averaging."""
+        scaled = epoch / scales
+        if self.clip:
+            scaled = self.clip * np.tanh(scaled / self.clip)
+        return _averager(len(epoch), self.window * rate, self.bins) @ scaled
+
+
+def robust_sd(filtered: Floats) -> Floats:
+    """Each channel's standard deviation about zero, unmoved by blinks and pops."""
+    return 1.4826 * np.median(np.abs(filtered), axis=0)
+
+
+@lru_cache(maxsize=16)
+def _averager(samples: int, span: float, bins: int) -> Floats:
+    """(bins, samples): the share of each sample that lies in each bin."""
+    edges = np.linspace(0, span, bins + 1)[:, None]
+    starts = np.arange(samples)
+    overlap = np.maximum(0, np.minimum(edges[1:], starts + 1) - np.maximum(edges[:-1], starts))
+    return overlap / overlap.sum(axis=1, keepdims=True)

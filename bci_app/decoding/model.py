@@ -1,0 +1,79 @@
+"""A person's trained decoder, as plain immutable data."""
+
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, PositiveFloat, model_validator
+
+from bci_app.config.schema import DecisionSettings
+from bci_app.decoding.evidence import Evidence
+from bci_app.decoding.features import Features, robust_sd
+from bci_app.decoding.filters import BandPass
+from drivers.errors import BadInput
+from drivers.settings import Settings
+from drivers.signal import Floats, SignalInfo
+
+
+class Quality(Settings):
+    """What the calibration showed, all on held-out epochs."""
+
+    auc: float
+    above_chance: bool
+    flashes: int
+    targets: int
+    selections: int
+    expected_accuracy: float
+    expected_flashes: float
+    expected_seconds: float
+
+    def verdict(self) -> str:
+        figures = f"AUC {self.auc:.2f} on {self.flashes} held-out flashes"
+        if not self.above_chance:
+            return f"{figures}: no better than chance."
+        word = "good" if self.expected_accuracy >= 0.85 else "usable" if self.expected_accuracy >= 0.7 else "weak"
+        return (
+            f"{figures}: {word}. Expect about {self.expected_accuracy:.0%} of selections right, "
+            f"at {self.expected_seconds:.0f} s ({self.expected_flashes:.0f} flashes) each."
+        )
+
+
+class Model(Settings):
+    format: Literal["bci-app model"] = "bci-app model"
+    version: Literal[1] = 1
+    kind: Literal["p300"] = "p300"
+    channels: tuple[str, ...] = Field(min_length=1)
+    rate: PositiveFloat
+    """Of the calibration. Any other rate is resampled to the features' bins."""
+    features: Features
+    scales: tuple[PositiveFloat, ...]
+    """Each channel's robust SD in the calibration, in microvolts."""
+    weights: tuple[tuple[float, ...], ...]
+    """(bins, channels)."""
+    bias: float
+    evidence: Evidence
+    decision: DecisionSettings
+    """How to decide where nothing else says: in the replay of another program's recording."""
+    quality: Quality
+
+    @model_validator(mode="after")
+    def _shapes_agree(self) -> Self:
+        widths = {len(self.channels), len(self.scales), *map(len, self.weights)}
+        if len(widths) != 1 or len(self.weights) != self.features.bins:
+            raise ValueError("its weights, scales, bins and channels do not agree in number")
+        return self
+
+    def check_unit(self, info: SignalInfo, samples: Floats) -> None:
+        """Refuse a signal about a thousand times, or more, off the size of the calibration's."""
+        ours = samples[:, info.columns(self.channels, "the model")]
+        ours = ours[np.isfinite(ours).all(axis=1)]
+        if len(ours) < info.rate / 2:
+            return
+        filtered = BandPass(self.features.highpass, self.features.lowpass, info.rate)(ours)
+        ratio = float(np.median(robust_sd(filtered) / self.scales))
+        if ratio == 0 or 1 / 200 < ratio < 200:
+            return
+        unit = "volts" if ratio < 3e-5 else "millivolts" if ratio < 1 else "nanovolts or raw counts"
+        raise BadInput(
+            f"The signal of {info.name} is {ratio:.1g} times the size of the calibration's: it looks like {unit} "
+            "where microvolts are expected. Correct the source's unit, or calibrate again with this source."
+        )

@@ -1,0 +1,75 @@
+"""Choosing a person's electrodes and window by cross-validation."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from bci_app.analysis.metrics import auc
+from bci_app.decoding.lda import Moments, ShrinkageLDA
+from drivers.signal import Floats
+
+FOLDS = 5
+# A calibration is short, and the best of many candidates is partly luck. So less than all of the
+# electrodes and the longest window must win by this much AUC.
+_MARGIN = 0.005
+
+
+@dataclass(frozen=True)
+class Discriminant:
+    """weights: (bins, channels), cut to the chosen window and to `channels`. held_out: a score an epoch."""
+
+    weights: Floats
+    bias: float
+    channels: np.ndarray
+    held_out: Floats
+
+
+def personalise(
+    estimator: ShrinkageLDA, X: Floats, target: np.ndarray, folds: np.ndarray, windows: Sequence[int]
+) -> Discriminant:
+    """Try each window (in bins) with the best 1/8, 1/4, 1/2, 3/4 and all of the electrodes.
+
+    A fold's held-out scores come from weights that never saw it, for the candidate that the other folds
+    favour, so that they do not flatter the choice either.
+    """
+    counts = sorted({max(1, round(X.shape[2] * share)) for share in (1, 3 / 4, 1 / 2, 1 / 4, 1 / 8)})
+    candidates = [(bins, count) for bins in sorted(set(windows))[::-1] for count in counts[::-1]]
+    scores = np.empty((len(candidates), len(X)))
+    for fold in np.unique(folds):
+        out = folds == fold
+        moments = estimator.moments(X[~out], target[~out])
+        ranked = _rank_channels(moments)
+        for row, (bins, count) in enumerate(candidates):
+            weights, bias = moments.solve(bins, ranked[:count])
+            scores[row, out] = np.tensordot(X[out], weights, 2) + bias
+
+    def best(judges: np.ndarray) -> int:
+        merits = np.array([auc(row[judges], target[judges]) or 0.0 for row in scores])
+        merits[0] += _MARGIN
+        return int(merits.argmax())
+
+    held_out = np.empty(len(X))
+    for fold in np.unique(folds):
+        held_out[folds == fold] = scores[best(folds != fold), folds == fold]
+    bins, count = candidates[best(np.ones(len(X), bool))]
+    moments = estimator.moments(X, target)
+    channels = np.sort(_rank_channels(moments)[:count])
+    weights, bias = moments.solve(bins, channels)
+    return Discriminant(weights[:bins, channels], bias, channels, held_out)
+
+
+def assign_folds(selections: Sequence[object]) -> np.ndarray:
+    """Runs of whole selections, in time order. With under three selections, equal stretches of time."""
+    numbers: dict[object, int] = {}
+    groups = np.array([numbers.setdefault(selection, len(numbers)) for selection in selections])
+    if len(numbers) < 3:
+        return np.arange(len(groups)) * FOLDS // len(groups)
+    return groups * min(FOLDS, len(numbers)) // len(numbers)
+
+
+def _rank_channels(moments: Moments) -> np.ndarray:
+    """By the variance of each channel's part of the score, which also credits cancelling noise."""
+    bins, channels = moments.difference.shape
+    weights, _ = moments.solve(bins, np.arange(channels))
+    return np.argsort(-np.einsum("sc,sctc,tc->c", weights, moments.covariance, weights))

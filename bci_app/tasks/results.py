@@ -1,0 +1,82 @@
+"""What a run or a replay gives back."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from bci_app.analysis.metrics import auc, itr
+from bci_app.decoding.selector import Decision
+
+
+@dataclass(frozen=True)
+class Selection:
+    """`choice` is None if nothing was chosen, and `target` if nothing is known to have been wanted.
+
+    `flashes` counts up to the one whose evidence decided.
+    """
+
+    choice: str | None
+    flashes: int
+    reliability: float
+    target: str | None = None
+
+    @classmethod
+    def of(cls, decision: Decision, target: str | None) -> "Selection":
+        return cls(decision.choice, decision.flashes, decision.reliability, target)
+
+
+@dataclass(frozen=True)
+class Flash:
+    """`onset` is in seconds from the first sample. A higher `score` means target; None, an unusable epoch."""
+
+    onset: float
+    score: float | None
+
+
+@dataclass(frozen=True)
+class Result:
+    """Accuracy, AUC and ITR are None without labels. A replay has `flashes`, a live run a `recording`."""
+
+    selections: tuple[Selection, ...]
+    accuracy: float | None
+    auc: float | None
+    itr_bits_per_s: float | None
+    simulated: bool = False
+    flashes: tuple[Flash, ...] | None = None
+    recording: Path | None = None
+    details: dict[str, Any] = field(default_factory=dict)
+
+    def as_json(self) -> dict[str, Any]:
+        values = asdict(self)
+        values |= values.pop("details")
+        values["recording"] = self.recording and str(self.recording)
+        return {key: value for key, value in values.items() if value is not None or key not in _OPTIONAL}
+
+
+_OPTIONAL = ("flashes", "recording")
+
+
+@dataclass(frozen=True)
+class Pacing:
+    """Seconds from flash to flash, in an epoch, and between selections."""
+
+    interval: float
+    epoch: float
+    between: float
+
+    def seconds(self, flashes: float) -> float:
+        """Of a whole selection that the evidence of so many flashes decided."""
+        return (flashes - 1) * self.interval + self.epoch + self.between
+
+
+def summarise(
+    selections: Sequence[Selection], labelled: Sequence[tuple[float, bool]], choices: int, pacing: Pacing
+) -> Result:
+    """`labelled` holds the score of each usable flash with a label, and whether it was a target."""
+    accuracy = rate = None
+    if cued := [selection for selection in selections if selection.target is not None]:
+        accuracy = sum(selection.choice == selection.target for selection in cued) / len(cued)
+        rate = itr(choices, accuracy, pacing.seconds(sum(each.flashes for each in cued) / len(cued)))
+    area = auc(*zip(*labelled, strict=True)) if labelled else None
+    return Result(tuple(selections), accuracy, area, rate)

@@ -1,0 +1,204 @@
+"""Everything that runs behind the screen: source, buffer, recording and outputs."""
+
+import itertools
+import platform
+import re
+import secrets
+import signal
+import threading
+import zlib
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from datetime import datetime
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bci_app.acquisition.buffer import Buffer
+from bci_app.acquisition.intake import POLL_SECONDS, Intake
+from bci_app.acquisition.recorder import FLUSH_SECONDS, Recorder
+from bci_app.config import Config
+from bci_app.timekeeping import RealTime, SimulatedTime, Time
+from drivers.errors import BadInput, warn
+from drivers.lsl_scope import configure_lsl
+from drivers.outputs import OUTPUTS
+from drivers.registry import Context, split_address
+from drivers.signal import SignalInfo
+from drivers.sources import SOURCES, Source
+
+BUFFER_SECONDS = 30.0
+Marker = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Options:
+    """How one run is carried out, beside its config."""
+
+    source: str | None = None
+    outputs: Sequence[str] = ()
+    headless: bool = False
+    wait: bool = True
+    out: str | Path | None = None
+    seed: int | None = None
+
+
+class Left(Exception):
+    """The run is to end now, in good order. The message says why."""
+
+
+class Rig:
+    """A context manager. However it is left, the recording is completed and every device let go.
+
+    `kind` names the run in its file. `check` may refuse the source before any file is made.
+    """
+
+    def __init__(
+        self,
+        config: Config,
+        options: Options,
+        kind: str,
+        *,
+        path: Path | None = None,
+        check: Callable[[SignalInfo], object] = lambda info: None,
+        notes: Mapping[str, Any] | None = None,
+    ) -> None:
+        address = options.source or config.source
+        if not address:
+            raise BadInput("No source is given. Add --source sim to try things out, or --source lsl.")
+        if options.seed is not None and options.seed < 0:
+            raise BadInput(f"The seed cannot be {options.seed}. Use a whole number from 0 up.")
+        self.config, self.options, self._kind, self._address = config, options, kind, address
+        self._path, self._check, self._notes = path, check, notes or {}
+        self._outputs = [*config.outputs, *options.outputs]
+        scheme = split_address(address)[0]
+        self.simulated = scheme == "sim"
+        configure_lsl(network=scheme == "lsl" or config.lsl.network)
+        fast = self.simulated and options.headless and not self._outputs
+        self.time: Time = SimulatedTime() if fast else RealTime()
+        # The kind goes into the seed, so that a run never repeats its calibration's noise.
+        self._seed = secrets.randbits(32) if options.seed is None else options.seed
+        self.rng = np.random.default_rng([self._seed, zlib.crc32(kind.encode())])
+        self.listeners: list[Callable[[float, Marker], None]] = []
+        self.interrupted = False
+
+    def __enter__(self) -> "Rig":
+        with ExitStack() as stack:
+            self._start(stack)
+            self.stack = stack.pop_all()
+        return self
+
+    def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:
+        self.stack.close()
+        if error is None:
+            self.time.check()
+            self._report()
+
+    def emit(self, time: float, event: Marker) -> None:
+        for listener in self.listeners:
+            listener(time, event)
+
+    def check(self) -> None:
+        """Raise if the run cannot, or should not, go on."""
+        self.time.check()
+        if self.interrupted:
+            raise Left("interrupted")
+        if self.intake.ended:
+            raise Left(self.intake.ended)
+
+    def _start(self, stack: ExitStack) -> None:
+        context = Context(self.time.now, self.config.device)
+        source = self._create_source(context)
+        outputs = [OUTPUTS.create(address, context) for address in self._outputs]
+        if not self.time.simulated and self._kind != "record":
+            from drivers.outputs.markers import MarkerOutlet
+
+            outputs.append(MarkerOutlet())
+        for output in outputs:
+            stack.callback(output.close)
+            output.open()
+            self.listeners.append(output.send)
+        stack.callback(source.close)
+        self.info = source.open()
+        self._check(self.info)
+        stack.enter_context(self._catching_signals())
+        self.path = self._path or self._fresh_path()
+        recorder = Recorder(self.path, self.info, self._metadata(), sync=not self.time.simulated)
+        stack.callback(recorder.close)
+        self.listeners.append(recorder.send)
+        self.buffer = Buffer(self.info, BUFFER_SECONDS)
+        self.intake = Intake(source, self.buffer, self.time.now, recorder.samples, self.emit)
+        stack.callback(self.intake.finish)
+        stack.enter_context(self.time.every(POLL_SECONDS, self.intake.step))
+        stack.enter_context(self.time.every(5.0 if self.time.simulated else FLUSH_SECONDS, recorder.step))
+
+    def _create_source(self, context: Context) -> Source:
+        source = SOURCES.create(self._address, context)
+        if self.simulated:
+            from drivers.sources.simulated.amplitude import Pace
+
+            layout = self.config.layout.build()
+            targets = sum(layout.choices[0] in stimulus for stimulus in layout.stimuli)
+            pace = Pace(self.config.timing.interval, len(layout.stimuli), targets)
+            source.become(self.config.sim, pace, int(self.rng.integers(2**32)))
+            self.listeners.append(source.send)
+        return source
+
+    @contextmanager
+    def _catching_signals(self) -> Iterator[None]:
+        """Make Ctrl+C and a polite kill end the run as Esc does."""
+
+        def interrupt(number: int, frame: object) -> None:
+            self.interrupted = True
+
+        names = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+        ours = threading.current_thread() is threading.main_thread()
+        numbers = [getattr(signal, name) for name in names if ours and hasattr(signal, name)]
+        before = {
+            number: signal.signal(number, interrupt)
+            for number in numbers
+            if signal.getsignal(number) is not signal.SIG_IGN or number == signal.SIGINT  # respect nohup
+        }
+        try:
+            yield
+        finally:
+            for number, handler in before.items():
+                signal.signal(number, handler)
+
+    def _fresh_path(self) -> Path:
+        name = re.sub(r"[^\w-]+", "-", self.config.name)[:60]
+        stem = f"{name}-{self._kind}-{datetime.now():%Y%m%d-%H%M%S}"
+        folder = Path(self.options.out or "recordings").absolute()
+        paths = (folder / f"{stem}{f'-{count}' if count > 1 else ''}.xdf" for count in itertools.count(1))
+        return next(path for path in paths if not path.exists())
+
+    def _metadata(self) -> dict[str, Any]:
+        packages = ("bci-app", "numpy", "scipy", "scikit-learn", "pylsl", "psychopy-lib")
+        return {
+            "kind": self._kind,
+            "started": datetime.now().astimezone().isoformat(timespec="seconds"),
+            "source": self._address,
+            "simulated": self.simulated,
+            "seed": self._seed,
+            "config": self.config.model_dump(mode="json"),
+            "versions": {"python": platform.python_version()} | {name: _version(name) for name in packages},
+            **self._notes,
+        }
+
+    def _report(self) -> None:
+        intake = self.intake
+        if intake.gaps:
+            warn(f"The signal broke {intake.gaps} time(s); no epoch spans a break. Check the amplifier's link.")
+        if intake.clock.stamps_refused:
+            warn(f"The source's time stamps {intake.clock.stamps_refused}, so arrival times were used instead.")
+        if intake.longest_delay > 0.25 and not self.time.simulated:
+            warn(f"Samples came up to {intake.longest_delay:.2f} s late. That delays decisions but shifts no epoch.")
+
+
+def _version(package: str) -> str | None:
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return None

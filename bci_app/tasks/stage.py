@@ -1,0 +1,128 @@
+"""The draw loop that every task shares: frames, keys, pauses and a lost signal."""
+
+import logging
+from collections.abc import Callable
+
+from bci_app.tasks.rig import Left, Marker, Rig
+from drivers.errors import BadInput, RunFailed, warn
+from paradigms.screen import NoScreen, Screen, ScreenError, has_display
+from paradigms.views import PHOTOSENSITIVITY, Message, View
+
+log = logging.getLogger(__name__)
+
+KEYS = "P: pause     Esc: save and leave"
+# The marker stream must be up for 2 s before its first event, and the sample clock settles meanwhile.
+_LEAD_SECONDS = 2.1
+_NOTICE_SECONDS = 3.0
+_HEADLESS_PATIENCE = 30.0
+_PAUSED = Message("Paused", footer="P or Space: go on     Esc: save and leave")
+_NO_SIGNAL = Message(
+    "No signal from the amplifier",
+    "Check its power, cable or Bluetooth link. The run goes on by itself when the signal is back.",
+    "Esc: save and leave",
+)
+
+
+def require_display(headless: bool) -> None:
+    if not headless and not has_display():
+        raise BadInput("There is no display to show stimuli on. Run this on a desktop, or add --headless.")
+
+
+def open_screen(rig: Rig) -> Screen:
+    display = rig.config.display
+    if rig.options.headless:
+        return NoScreen(rig.time.now, rig.time.sleep, display.refresh)
+    from paradigms.window import Window
+
+    size = display.size if display.windowed else None
+    try:
+        window = Window(rig.time.now, rig.time.sleep, monitor=display.monitor, size=size, hz=display.refresh)
+    except ScreenError as error:
+        raise BadInput(str(error)) from error
+    if not window.beat.refresh.vsync:
+        warn(
+            f"The display does not wait for its refresh (no vsync), so frames are paced at "
+            f"{window.beat.refresh.hz:g} Hz by the clock. For real EEG, turn vsync on and use full screen."
+        )
+    return window
+
+
+class Stage:
+    """Any method that shows a frame raises `Left` when the run is to end."""
+
+    def __init__(self, rig: Rig, screen: Screen) -> None:
+        self.rig, self.screen = rig, screen
+        self.refresh = screen.beat.refresh
+        self.flipped_at = 0.0
+        self._pause_asked = False
+        screen.prepare([_PAUSED, _NO_SIGNAL])
+
+    def frame(self, view: View, event: Marker | None = None, then: Callable[[float], None] | None = None) -> list[str]:
+        """Show one frame and return the keys pressed. At its flip, `event` goes out and `then` is called."""
+
+        def at_flip(time: float) -> None:
+            self.flipped_at = time
+            if event:
+                self.rig.emit(time, event)
+            if then:
+                then(time)
+
+        self.screen.show(view, at_flip)
+        self.rig.check()
+        keys = self.screen.keys()
+        if "escape" in keys:
+            raise Left("Esc was pressed")
+        if "p" in keys or "space" in keys:
+            self._pause_asked = not self._pause_asked
+        return keys
+
+    def hold(self, view: View, seconds: float, event: Marker | None = None) -> None:
+        for count in range(self.refresh.frames(seconds)):
+            self.frame(view, None if count else event)
+
+    def introduce(self, title: str, instructions: str) -> None:
+        """The photosensitivity notice, then the instructions."""
+        footer = "Space: go on     Esc: leave"
+        waiting = self.rig.options.wait and not self.rig.options.headless
+        notice = Message("Flashing images", PHOTOSENSITIVITY, footer if waiting else "Esc: leave")
+        began = self.rig.time.now()
+        if waiting:
+            self._await_key(notice)
+            self._await_key(Message(title, instructions, footer))
+        elif not self.rig.options.headless:
+            self.hold(notice, _NOTICE_SECONDS)
+        while self.rig.time.now() - began < _LEAD_SECONDS:
+            self.frame(Message(title, instructions))
+        self.interlude()
+
+    def interlude(self) -> bool:
+        """Stay here for as long as the run is paused or the signal is lost. True if it was."""
+        interrupted = False
+        while self._pause_asked or self.rig.intake.stalled:
+            interrupted = True
+            reason = "no signal" if self.rig.intake.stalled else "key"
+            self.rig.emit(self.rig.time.now(), {"event": "pause", "reason": reason})
+            if reason == "no signal":
+                self._await_signal()
+            while self._pause_asked:
+                self.frame(_PAUSED)
+            self.rig.emit(self.rig.time.now(), {"event": "resume"})
+        return interrupted
+
+    def _await_key(self, view: View) -> None:
+        while not {"space", "return"} & set(self.frame(view)):
+            pass
+        self._pause_asked = False
+
+    def _await_signal(self) -> None:
+        log.warning("No signal from the amplifier: paused until it is back.")
+        patience = self.rig.config.run.patience or (_HEADLESS_PATIENCE if self.rig.options.headless else None)
+        began = self.rig.time.now()
+        while self.rig.intake.stalled:
+            self.frame(_NO_SIGNAL)
+            if patience and self.rig.time.now() - began > patience:
+                raise RunFailed(
+                    f"There has been no signal for {patience:g} s. {self.rig.intake.problem} "
+                    f"What came before is kept in {self.rig.path}."
+                )
+        log.info("The signal is back.")

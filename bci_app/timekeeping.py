@@ -1,0 +1,100 @@
+"""Real and simulated time behind one interface, so that the same run works in both."""
+
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from typing import Protocol
+
+Step = Callable[[], None]
+
+
+class Time(Protocol):
+    simulated: bool
+
+    def now(self) -> float: ...
+
+    def sleep(self, seconds: float) -> None: ...
+
+    def every(self, seconds: float, step: Step) -> AbstractContextManager[None]:
+        """Repeat a step in the background for the length of a `with` block."""
+
+    def check(self) -> None:
+        """Raise what a background step has raised."""
+
+
+class RealTime:
+    """LSL's clock; each background step has a thread."""
+
+    simulated = False
+
+    def __init__(self) -> None:
+        import pylsl
+
+        self._clock: Callable[[], float] = pylsl.local_clock
+        self._errors: list[Exception] = []
+
+    def now(self) -> float:
+        return self._clock()
+
+    def sleep(self, seconds: float) -> None:
+        time.sleep(seconds)
+
+    @contextmanager
+    def every(self, seconds: float, step: Step) -> Iterator[None]:
+        done = threading.Event()
+
+        def repeat() -> None:
+            try:
+                while not done.wait(seconds):
+                    step()
+            except Exception as error:
+                self._errors.append(error)
+
+        interval = sys.getswitchinterval()
+        sys.setswitchinterval(0.001)  # by default a busy thread could keep a third of a frame
+        thread = threading.Thread(target=repeat, name=step.__qualname__, daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            done.set()
+            thread.join()
+            sys.setswitchinterval(interval)
+
+    def check(self) -> None:
+        if self._errors:
+            raise self._errors[0]
+
+
+class SimulatedTime:
+    """Time passes only in `sleep`, which also runs the background steps that have come due."""
+
+    simulated = True
+    _SHORTEST_SECONDS = 0.08  # steps come no oftener: finer ones would cost speed and change nothing
+
+    def __init__(self) -> None:
+        self._now = 0.0
+        self._due: dict[Step, tuple[float, float]] = {}
+
+    def now(self) -> float:
+        return self._now
+
+    def sleep(self, seconds: float) -> None:
+        self._now += seconds
+        for step, (due, period) in self._due.items():
+            if self._now >= due:
+                self._due[step] = (self._now + period, period)
+                step()
+
+    @contextmanager
+    def every(self, seconds: float, step: Step) -> Iterator[None]:
+        self._due[step] = (self._now, max(seconds, self._SHORTEST_SECONDS))
+        try:
+            yield
+        finally:
+            del self._due[step]
+
+    def check(self) -> None:
+        """A step's error comes straight out of `sleep`."""

@@ -1,0 +1,15 @@
+"""Amplifiers. A new one is a file here and a line in `SOURCES`."""
+
+from drivers.registry import Registry
+from drivers.sources.base import Chunk, Source, SourceEnded
+
+__all__ = ["SOURCES", "Chunk", "Source", "SourceEnded"]
+
+SOURCES = Registry(
+    "source",
+    {
+        "sim": "drivers.sources.simulated.person:SimulatedPerson",
+        "lsl": "drivers.sources.lsl:LslSource",
+        "file": "drivers.sources.playback:Playback",
+    },
+)

@@ -1,0 +1,37 @@
+"""The interface of every amplifier."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from drivers.signal import Floats, SignalInfo
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Consecutive samples.
+
+    samples: (n, channels) in microvolts, n at least 1.
+    stamps: (n,) on the run's clock, if the device has any. Otherwise the arrival time serves.
+    after_gap: the device says that samples were lost just before these.
+    """
+
+    samples: Floats
+    stamps: Floats | None = None
+    after_gap: bool = False
+
+
+class SourceEnded(Exception):
+    """A finite source has given everything."""
+
+
+class Source(Protocol):
+    """Built as `Driver(address, context)`, which touches no hardware. Used by one thread at a time."""
+
+    def open(self) -> SignalInfo:
+        """Connect and start streaming, or raise `BadInput`. It may be called again after `close`."""
+
+    def read(self) -> Chunk | None:
+        """The next samples, or None, without waiting. Raises `DeviceLost` if the device has gone."""
+
+    def close(self) -> None:
+        """Let the device go. Safe at any time, and more than once."""

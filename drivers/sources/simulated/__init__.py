@@ -1,0 +1,1 @@
+"""`sim`: a simulated person under a simulated cap."""

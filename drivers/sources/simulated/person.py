@@ -1,0 +1,93 @@
+"""The person as a source: markers go in, as light into the eyes, and only raw samples come out."""
+
+import itertools
+from collections import deque
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from drivers.errors import BadInput
+from drivers.registry import Context
+from drivers.signal import ChannelKind, Floats, SignalInfo
+from drivers.sources.base import Chunk
+from drivers.sources.simulated.amplitude import Pace, p300_amplitude
+from drivers.sources.simulated.background import Background
+from drivers.sources.simulated.responses import Responses, recovery
+from drivers.sources.simulated.settings import SimSettings
+
+_BLOCK_SECONDS = 4
+
+
+class SimulatedPerson:
+    """Attends to the cue if there is one, and otherwise to the next wish."""
+
+    def __init__(self, address: str, context: Context) -> None:
+        if address:
+            raise BadInput(f"The source 'sim' takes no ':{address}'. Change the person with --set sim.auc=0.8.")
+        self._now = context.now
+        self._seen: deque[tuple[float, Mapping[str, Any]]] = deque()
+        self.become(SimSettings())
+
+    def become(self, settings: SimSettings, pace: Pace | None = None, seed: int | None = None) -> None:
+        """Say who the person is, before `open`."""
+        self._settings, self._pace = settings, pace or Pace()
+        noise, self._rng = np.random.default_rng(seed).spawn(2)
+        self._background, self._responses = Background(settings, noise), Responses(settings)
+        self._wishes = itertools.cycle(settings.wishes)
+        self._attending: str | None = None
+        self._last_target = -np.inf
+
+    def open(self) -> SignalInfo:
+        settings = self._settings
+        self._amplitude = p300_amplitude(settings, self._pace)
+        self._start, self._sent = self._now(), 0
+        self._ahead: Floats = np.empty((0, len(settings.channels)))
+        kinds: list[ChannelKind] = ["eog" if "eog" in name.casefold() else "eeg" for name in settings.channels]
+        return SignalInfo("simulated person", settings.rate, settings.channels, tuple(kinds))
+
+    def send(self, time: float, event: Mapping[str, Any]) -> None:
+        """Show the person a marker. Any thread may call this."""
+        self._seen.append((time, event))
+
+    def read(self) -> Chunk | None:
+        rate = self._settings.rate
+        n = int((self._now() - self._start) * rate) - self._sent
+        while self._seen:
+            self._react(*self._seen.popleft())
+        if n <= 0:
+            return None
+        self._reach(n)
+        samples, self._ahead = self._ahead[:n], self._ahead[n:]
+        stamps = self._start + np.arange(self._sent, self._sent + n) / rate
+        self._sent += n
+        return Chunk(samples, stamps)
+
+    def close(self) -> None:
+        """There is nothing to let go of."""
+
+    def _react(self, time: float, event: Mapping[str, Any]) -> None:
+        match event["event"]:
+            case "start":
+                choices = event["choices"]
+                self._attending = next(self._wishes, None) or choices[self._rng.integers(len(choices))]
+            case "cue":
+                self._attending = event["target"]
+            case "flash":
+                self._evoke(time, self._responses.visual)
+                if self._attending in event["shown"]:
+                    size = self._amplitude * recovery(time - self._last_target)
+                    self._evoke(time, size * self._responses.attended(self._rng))
+                    self._last_target = time
+
+    def _evoke(self, time: float, wave: Floats) -> None:
+        first = round((time - self._start) * self._settings.rate) - self._sent
+        wave, first = wave[max(0, -first) :], max(0, first)
+        self._reach(first + len(wave))
+        self._ahead[first : first + len(wave)] += wave
+
+    def _reach(self, n: int) -> None:
+        """Make the background in blocks of one size, so that a seed gives one signal however it is read."""
+        while len(self._ahead) < n:
+            block = self._background.block(round(_BLOCK_SECONDS * self._settings.rate))
+            self._ahead = np.concatenate([self._ahead, block])

@@ -1,0 +1,22 @@
+from pydantic import Field
+
+from drivers.settings import Settings
+
+
+class SimSettings(Settings):
+    """The simulated person."""
+
+    auc: float = Field(0.85, ge=0.5, le=0.999)
+    """The single-flash AUC that a plain LDA reaches on this person after a full calibration."""
+    person: int = Field(0, ge=0)
+    """Who it is. Each number has its own latency and scalp pattern; the seed changes only the noise."""
+    wishes: tuple[str, ...] = ()
+    """What the person wants in free choice, in order and then again. Without any, random choices."""
+    rate: float = Field(256.0, ge=64, le=4000)
+    """Samples a second."""
+    channels: tuple[str, ...] = Field(("Fz", "Cz", "P3", "Pz", "P4", "PO7", "Oz", "PO8"), min_length=1, max_length=128)
+    """Electrodes, by their 10-20 names."""
+    blinks: float = Field(10.0, ge=0, le=60)
+    """Blinks a minute."""
+    mains: float = Field(50.0, ge=0, le=60)
+    """The frequency of the hum in Hz; 0 for none."""

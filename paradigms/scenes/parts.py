@@ -1,0 +1,86 @@
+"""Pieces that scenes share. Lengths are in screen heights, from the centre."""
+
+from collections import OrderedDict
+from typing import Any
+
+from psychopy import visual
+
+Colour = tuple[float, float, float]
+Point = tuple[float, float]
+
+TEXT: Colour = (0.92, 0.92, 0.92)
+DIM: Colour = (0.55, 0.55, 0.55)
+UNLIT: Colour = (0.22, 0.22, 0.22)
+
+_KEPT_LABELS = 48
+
+
+def text(window: Any, words: str, at: Point, height: float, colour: Colour) -> Any:
+    return visual.TextStim(
+        window,
+        words,
+        pos=at,
+        height=height,
+        color=colour,
+        colorSpace="rgb1",
+        wrapWidth=min(1.2, 0.95 * window.size[0] / window.size[1]),
+        autoLog=False,
+    )
+
+
+def shape(window: Any, points: Any, at: Point, fill: Colour | None, line: Colour | None = None) -> Any:
+    return visual.ShapeStim(
+        window,
+        vertices=points,
+        pos=at,
+        fillColor=fill,
+        lineColor=line,
+        lineWidth=3,
+        colorSpace="rgb1",
+        autoLog=False,
+    )
+
+
+def rectangle(width: float, height: float) -> list[Point]:
+    return [(x * width / 2, y * height / 2) for x, y in ((-1, -1), (1, -1), (1, 1), (-1, 1))]
+
+
+class Labels:
+    """Text, built once and dropped when long unused: changing a TextStim's text is slow, and leaks."""
+
+    def __init__(self, window: Any) -> None:
+        self._window = window
+        self._built: OrderedDict[tuple[str, Point, float, Colour], Any] = OrderedDict()
+
+    def draw(self, words: str, at: Point, height: float, colour: Colour) -> None:
+        if not words:
+            return
+        key = (words, at, height, colour)
+        if key not in self._built:
+            self._built[key] = text(self._window, *key)
+            if len(self._built) > _KEPT_LABELS:
+                self._built.popitem(last=False)
+        self._built.move_to_end(key)
+        self._built[key].draw()
+
+    def clear(self) -> None:
+        self._built.clear()
+
+
+class ProgressBar:
+    _WIDTH, _Y = 0.8, -0.48
+
+    def __init__(self, window: Any) -> None:
+        self._track = shape(window, rectangle(self._WIDTH, 0.006), (0, self._Y), UNLIT)
+        self._done = shape(window, rectangle(self._WIDTH, 0.006), (0, self._Y), DIM)
+        self._share = 1.0
+
+    def draw(self, share: float) -> None:
+        self._track.draw()
+        if share <= 0:
+            return
+        if share != self._share:
+            self._share = share
+            self._done.size = (share, 1)
+            self._done.pos = ((share - 1) * self._WIDTH / 2, self._Y)
+        self._done.draw()

@@ -1,0 +1,56 @@
+"""The interface of a screen, and one that shows nothing."""
+
+import os
+import sys
+from collections.abc import Callable, Iterable
+from typing import Protocol
+
+from paradigms.frames import FALLBACK_HZ, Beat, Refresh
+from paradigms.views import View
+
+
+class ScreenError(Exception):
+    """The screen cannot be had as asked for. The message names cause and remedy."""
+
+
+class Screen(Protocol):
+    beat: Beat
+
+    def prepare(self, views: Iterable[View]) -> None:
+        """Build ahead of time what these views need, so that no frame pays for it."""
+
+    def show(self, view: View, at_flip: Callable[[float], None] | None = None) -> None:
+        """Show one frame. `at_flip` is called with the time at which it appears."""
+
+    def keys(self) -> list[str]:
+        """The keys pressed since the last call."""
+
+    def close(self) -> None: ...
+
+
+def has_display() -> bool:
+    return sys.platform in ("win32", "darwin") or bool(os.environ.get("DISPLAY"))
+
+
+class NoScreen:
+    """Keeps a screen's time, real or simulated, without a window."""
+
+    def __init__(self, now: Callable[[], float], sleep: Callable[[float], None], hz: float | None) -> None:
+        self._now = now
+        self.beat = Beat(Refresh(hz or FALLBACK_HZ, vsync=False), now, sleep)
+
+    def prepare(self, views: Iterable[View]) -> None:
+        """Nothing is drawn, so nothing is built."""
+
+    def show(self, view: View, at_flip: Callable[[float], None] | None = None) -> None:
+        self.beat.wait()
+        time = self._now()
+        self.beat.flipped(time)
+        if at_flip:
+            at_flip(time)
+
+    def keys(self) -> list[str]:
+        return []
+
+    def close(self) -> None:
+        """There is no window."""

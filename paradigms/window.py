@@ -1,0 +1,113 @@
+"""The PsychoPy window. Importing this needs a display."""
+
+import contextlib
+import os
+import sys
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from paradigms.frames import Beat, Refresh, measure_refresh
+from paradigms.screen import ScreenError
+from paradigms.views import View
+
+os.environ.setdefault("PSYCHOPYNOPACKAGES", "1")  # or PsychoPy edits PATH
+
+
+class Window:
+    """A `Screen` on a monitor, numbered from 1. With a `size` in pixels it is not full screen."""
+
+    def __init__(
+        self,
+        now: Callable[[], float],
+        sleep: Callable[[float], None],
+        *,
+        monitor: int = 1,
+        size: tuple[int, int] | None = None,
+        hz: float | None = None,
+    ) -> None:
+        self._now = now
+        self._window = _open(monitor, size)
+        from psychopy import event
+
+        from paradigms.scenes import Scenes
+
+        self._event = event
+        self._closed_by_user = False
+        self._window.winHandle.push_handlers(on_close=self._on_close)
+        self._scenes = Scenes(self._window)
+        refresh = measure_refresh(self._window.flip, now, sleep)
+        self.beat = Beat(Refresh(hz, refresh.vsync) if hz else refresh, now, sleep)
+
+    def prepare(self, views: Iterable[View]) -> None:
+        for view in views:
+            self._scenes.draw(view)
+        self._window.clearBuffer()
+
+    def show(self, view: View, at_flip: Callable[[float], None] | None = None) -> None:
+        self._scenes.draw(view)
+        self._window.callOnFlip(self._flipped, at_flip)
+        self.beat.wait()
+        self._window.flip()
+
+    def keys(self) -> list[str]:
+        return ["escape"] if self._closed_by_user else list(self._event.getKeys())
+
+    def picture(self, view: View) -> Any:
+        """A view as a PIL image, without showing it."""
+        self._scenes.draw(view)
+        image = self._window.getMovieFrame("back")
+        self._window.movieFrames.clear()
+        self._window.clearBuffer()
+        return image
+
+    def close(self) -> None:
+        self._scenes.clear()
+        self._window.close()
+
+    def _flipped(self, at_flip: Callable[[float], None] | None) -> None:
+        time = self._now()
+        self.beat.flipped(time)
+        if at_flip:
+            at_flip(time)
+
+    def _on_close(self) -> bool:
+        self._closed_by_user = True
+        return True  # handled: the run closes the window once everything is saved
+
+
+def _open(monitor: int, size: tuple[int, int] | None) -> Any:
+    try:
+        # PsychoPy prints to standard output, which belongs to --json.
+        with contextlib.redirect_stdout(sys.stderr):
+            import pyglet
+            from psychopy import logging
+
+            logging.console.setLevel(logging.CRITICAL)
+            from psychopy import visual
+
+            monitors = pyglet.canvas.get_display().get_screens()
+            if monitor > len(monitors):
+                raise ScreenError(
+                    f"There is no monitor {monitor}: this computer has {len(monitors)}. "
+                    "Set display.monitor to one of them, counting from 1."
+                )
+            chosen = monitors[monitor - 1]
+            window = visual.Window(
+                size=size or (chosen.width, chosen.height),
+                fullscr=size is None,
+                screen=monitor - 1,
+                allowGUI=size is not None,
+                units="height",
+                color="black",
+                checkTiming=False,
+                autoLog=False,
+                title="bci-app",
+            )
+    except ScreenError:
+        raise
+    except Exception as error:  # pyglet and OpenGL share no base class
+        raise ScreenError(
+            f"The window could not be opened ({type(error).__name__}: {error}). "
+            "Check the display and its OpenGL driver (Debian: libglu1-mesa), or use --headless."
+        ) from error
+    return window

@@ -1,0 +1,93 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import signal
+
+from bci_app import BadInput, load_model
+from bci_app.decoding.engine import Engine
+from bci_app.tasks.replay import score_flashes
+from drivers.files import read_recording
+from drivers.signal import SignalInfo
+
+ONSETS = list(range(300, 2200, 47))
+
+
+@pytest.fixture(scope="module")
+def model(calibration):
+    return load_model(calibration[0])
+
+
+@pytest.fixture(scope="module")
+def recording(calibration):
+    return read_recording(calibration[1])
+
+
+def scores_of(model, info, samples, gap_at=None):
+    engine, scores = Engine(model, info), []
+    for onset in ONSETS:
+        engine.flash(onset, scores.append)
+    engine.feed(samples[: gap_at or 0])
+    engine.feed(samples[gap_at or 0 : 2500], after_gap=bool(gap_at))
+    engine.finish()
+    return scores
+
+
+@given(steps=st.lists(st.one_of(st.integers(1, 400), st.just("flash")), max_size=60))
+def test_any_chunking_and_order_gives_the_very_same_scores(model, recording, steps):
+    engine, scores, waiting, fed = Engine(model, recording.info), [], list(ONSETS), 0
+    for step in [*steps, 2500, *["flash"] * len(ONSETS)]:
+        if step != "flash":
+            engine.feed(recording.samples[fed : min(fed + step, 2500)])
+            fed = min(fed + step, 2500)
+        elif waiting:
+            engine.flash(waiting.pop(0), scores.append)
+    assert None not in scores
+    assert scores == scores_of(model, recording.info, recording.samples)
+
+
+@pytest.mark.parametrize("fault", ["gap", "nan"])
+def test_only_the_epochs_across_a_break_are_lost(model, recording, fault):
+    samples = recording.samples[:2500].copy()
+    if fault == "nan":
+        samples[1000] = np.nan
+    scores = scores_of(model, recording.info, samples, 1000 if fault == "gap" else None)
+    length = model.features.window * recording.info.rate
+    assert [score is None for score in scores] == [onset < 1000 < onset + length for onset in ONSETS]
+    assert scores[-5:] == pytest.approx(scores_of(model, recording.info, recording.samples)[-5:], abs=1e-3)
+
+
+def test_a_flash_gets_a_whole_epoch_or_none(model, recording):
+    engine, scores = Engine(model, recording.info), []
+    engine.feed(recording.samples[:10_000])
+    engine.skip(20_000)
+    engine.feed(recording.samples[:400])
+    for onset in (-1, 100, 25_000, 29_999, 30_000, 30_390):
+        engine.flash(onset, scores.append)
+    engine.finish()
+    assert [score is not None for score in scores] == [False, False, False, False, True, False]
+
+
+def test_channels_match_by_name_in_any_order_or_case(model, recording):
+    info = SignalInfo("other", recording.info.rate, tuple(name.upper() for name in recording.info.channels[::-1]))
+    assert scores_of(model, info, recording.samples[:, ::-1]) == scores_of(model, recording.info, recording.samples)
+
+
+@pytest.mark.parametrize("rate", [100, 250, 1000])
+def test_another_rate_gives_nearly_the_same_scores(model, recording, rate):
+    samples = signal.resample_poly(recording.samples - recording.samples.mean(axis=0), rate, 256)
+    other = replace(recording, info=replace(recording.info, rate=rate), samples=samples)
+    assert np.corrcoef(score_flashes(other, model), score_flashes(recording, model))[0, 1] > 0.98
+
+
+def test_a_large_offset_changes_nothing(model, recording):
+    shifted = replace(recording, samples=recording.samples + np.float32(180_000))
+    assert score_flashes(shifted, model) == pytest.approx(score_flashes(recording, model), abs=0.01)
+
+
+@pytest.mark.parametrize(("factor", "unit"), [(1e-6, "like volts"), (1e-3, "millivolts"), (1e3, "nanovolts")])
+def test_another_unit_is_refused_by_name(model, recording, factor, unit):
+    with pytest.raises(BadInput, match=unit):
+        score_flashes(replace(recording, samples=recording.samples * factor), model)

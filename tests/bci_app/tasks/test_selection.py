@@ -1,0 +1,118 @@
+import numpy as np
+import pytest
+
+import bci_app
+from bci_app import BciWarning, load_config
+from drivers.files import read_recording
+from paradigms.screen import NoScreen
+
+
+def run(calibration, preset="grid", cued=True, seed=2, **overrides):
+    config = load_config(preset, {"run.selections": 4, "sim.auc": 0.9} | overrides)
+    return bci_app.run(config, source="sim", model=calibration[0], cued=cued, headless=True, seed=seed)
+
+
+def press(monkeypatch, keys):
+    """Press each key at its frame."""
+    monkeypatch.setattr(NoScreen, "keys", lambda self: [keys[self.beat.frames]] if self.beat.frames in keys else [])
+
+
+def markers(result, event):
+    return [(onset, each) for onset, each in read_recording(result.recording).markers if each["event"] == event]
+
+
+@pytest.mark.parametrize("preset", ["grid", "rsvp"])
+@pytest.mark.parametrize("policy", ["rb-arq", "rb-sr-arq", "fixed"])
+def test_a_replay_gives_the_live_decisions_exactly(calibration, preset, policy):
+    live = run(calibration, preset, policy=policy, threshold=0.97, sequences=4)
+    again = bci_app.replay(live.recording, calibration[0])
+    assert len(live.selections) == 4
+    assert live.accuracy >= 0.75
+    assert (again.selections, again.auc) == (live.selections, live.auc)
+
+
+def test_in_free_choice_the_wish_comes_through_the_eeg_alone(calibration):
+    wishes = ["left", "stop", "down-right", "up"]
+    result = run(calibration, cued=False, wishes=wishes, threshold=0.995)
+    assert [selection.choice for selection in result.selections] == wishes
+    assert (result.accuracy, result.auc, result.itr_bits_per_s) == (None, None, None)
+    deaf = run(calibration, cued=False, wishes=wishes, **{"sim.auc": 0.5})
+    assert sum(each.choice == wish for each, wish in zip(deaf.selections, wishes, strict=True)) <= 2
+
+
+def test_a_seed_repeats_a_run_and_overwrites_nothing(calibration):
+    first, second = run(calibration), run(calibration)
+    assert first.selections == second.selections != run(calibration, seed=3).selections
+    assert first.recording != second.recording
+
+
+@pytest.mark.parametrize(("hz", "lit", "frames"), [(60, 6, 11), (75, 8, 14), (120, 12, 22), (144, 14, 26)])
+def test_flashes_are_whole_frames_and_their_real_lengths_are_recorded(calibration, hz, lit, frames):
+    result = run(calibration, refresh=hz, **{"run.selections": 1})
+    assert np.diff([onset for onset, _ in markers(result, "flash")]) == pytest.approx(frames / hz, abs=1 / 256)
+    assert set(markers(result, "end")[0][1]["durations"]) == {round(lit / hz, 4)}
+
+
+def test_the_recording_holds_the_config_and_versions(calibration):
+    metadata = read_recording(calibration[1]).metadata
+    assert metadata["simulated"]
+    assert metadata["config"]["sim"]["auc"] == 0.9
+    assert metadata["versions"]["numpy"] == np.__version__
+
+
+def test_a_pause_stops_the_flashes_and_the_selection_goes_on(calibration, monkeypatch):
+    press(monkeypatch, {290: "p", 600: "space"})
+    result = run(calibration)
+    ((paused, _),), ((resumed, _),) = markers(result, "pause"), markers(result, "resume")
+    assert resumed - paused == pytest.approx(5, abs=0.3)
+    assert not [onset for onset, _ in markers(result, "flash") if paused < onset < resumed + 2]
+    assert bci_app.replay(result.recording, calibration[0]).selections == result.selections
+
+
+@pytest.mark.parametrize("frame", [300, 700, 810, 1000])
+def test_esc_keeps_what_was_decided_and_decides_nothing_more(calibration, monkeypatch, frame):
+    whole = run(calibration)
+    press(monkeypatch, {frame: "escape"})
+    result = run(calibration)
+    assert len(result.selections) < 4
+    assert result.selections == whole.selections[: len(result.selections)]
+    assert bci_app.replay(result.recording, calibration[0]).selections == result.selections
+
+
+def test_a_calibration_that_is_left_is_trained_on(monkeypatch):
+    press(monkeypatch, {5000: "escape"})
+    with pytest.warns(BciWarning, match="left early"):
+        model, _ = bci_app.calibrate("grid", source="sim", headless=True, seed=0)
+    assert model.quality.above_chance
+    assert 300 < model.quality.flashes < 400
+
+
+def test_a_calibration_left_at_once_fails_and_keeps_its_recording(monkeypatch, tmp_path):
+    press(monkeypatch, {300: "escape"})
+    with pytest.raises(bci_app.RunFailed, match="recording is kept"):
+        bci_app.calibrate("grid", source="sim", output="model.json", headless=True)
+    assert [path.suffix for path in tmp_path.rglob("*.*")] == [".xdf"]
+
+
+def test_dropped_frames_are_counted(calibration, monkeypatch):
+    show = NoScreen.show
+
+    def stumble(self, view, at_flip=None):
+        if self.beat.frames == 290:
+            self.beat._sleep(4 / 60)
+        show(self, view, at_flip)
+
+    monkeypatch.setattr(NoScreen, "show", stumble)
+    with pytest.warns(BciWarning, match="3 frame"):
+        assert run(calibration).details["dropped_frames"] == 3
+
+
+def test_a_decoder_that_falls_behind_the_buffer_says_so(calibration, monkeypatch):
+    from bci_app.tasks.live_decoder import LiveDecoder
+
+    step = LiveDecoder.step
+    monkeypatch.setattr(LiveDecoder, "step", lambda self: 3 < self._rig.time.now() < 45 or step(self))
+    with pytest.warns(BciWarning, match="fell behind"):
+        result = run(calibration)
+    assert markers(result, "overrun")
+    assert [each.choice for each in result.selections[1:]] == [each.target for each in result.selections[1:]]

@@ -1,0 +1,26 @@
+"""Draws every view in a real window and saves it. Usage: FOLDER."""
+
+import sys
+import time
+from pathlib import Path
+
+from paradigms.layout import DIRECTIONS, grid, rsvp
+from paradigms.views import PHOTOSENSITIVITY, Board, Message
+from paradigms.window import Window
+
+FOOTER = "3 of 16     P: pause     Esc: save and leave"
+VIEWS = {
+    "notice": Message("Flashing images", PHOTOSENSITIVITY, "Space: go on     Esc: leave"),
+    "grid-dark": Board(grid(DIRECTIONS), footer=FOOTER, progress=0.2),
+    "grid-row": Board(grid(DIRECTIONS), lit=DIRECTIONS[:3], footer=FOOTER, progress=0.2),
+    "grid-cue": Board(grid(DIRECTIONS), marked="down-left", heading="Count the flashes of this one", footer=FOOTER),
+    "rsvp-dark": Board(rsvp(DIRECTIONS)),
+    "rsvp-up": Board(rsvp(DIRECTIONS), lit=("up",), footer=FOOTER, progress=0.6),
+    "words": Board(grid(["yes", "no", "water, please", "WWW"]), lit=("yes", "water, please")),
+}
+
+if __name__ == "__main__":
+    window = Window(time.perf_counter, time.sleep)
+    for name, view in VIEWS.items():
+        window.picture(view).save(Path(sys.argv[1]) / f"{name}.png")
+    window.close()
