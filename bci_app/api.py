@@ -19,7 +19,6 @@ from bci_app.tasks.results import Result
 from bci_app.tasks.rig import Options
 from bci_app.tasks.selection import record_calibration, run_online
 from bci_app.tasks.simulation import Simulation, simulate_auc
-from bci_app.tasks.training import train_model
 from drivers.errors import BadInput, RunFailed, warn
 from drivers.files import read_recording
 from paradigms.screen import has_display
@@ -63,6 +62,8 @@ def train(
     recordings: PathLike | Sequence[PathLike], output: PathLike | None = None, *, config: ConfigLike = "grid"
 ) -> Model:
     """Train on labelled recordings, and save the model to `output` if given."""
+    from bci_app.tasks.training import train_model  # only training waits for scikit-learn
+
     config = load_config(config)
     paths = [Path(recordings)] if isinstance(recordings, str | Path) else [Path(path) for path in recordings]
     if not paths or len({path.resolve() for path in paths}) < len(paths):

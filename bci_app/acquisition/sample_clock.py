@@ -19,7 +19,7 @@ _SLOPE_AFTER_SECONDS = 3
 _LARGEST_RATE_ERROR = 0.03
 _LEARNING_CHUNKS = 8
 _LEARNING_TOLERANCE = 0.6
-_HOLD_SECONDS = 0.5
+_HOLD_SECONDS, _LONGEST_HOLD_SECONDS = 0.5, 3.0
 _BACKWARD_SECONDS = 0.05
 _FUTURE_SECONDS, _PAST_SECONDS = 1.0, 30.0
 
@@ -41,6 +41,7 @@ class SampleClock:
         self._tolerance = _LEARNING_TOLERANCE
         self._held: list[tuple[Floats, Floats]] = []
         self._held_since = 0.0
+        self._held_lateness: list[float] = []
         self._last_time = -np.inf
         self._restart(None)
 
@@ -60,14 +61,13 @@ class SampleClock:
                 self.stamps_refused = self.stamps_refused or "jumped backwards"
                 stamps = self._stamps(chunk, arrival)
         if not self._held:
-            self._held_since = arrival
+            self._held_since, self._held_lateness = arrival, []
         self._held.append((chunk.samples, stamps))
         self._held_count += len(stamps)
         if not self._count or lateness <= self._tolerance:
             return [*ready, self._release()]
-        if arrival - self._held_since >= _HOLD_SECONDS and len(self._held) >= 3:
-            return ready + self.flush()
-        return ready
+        self._held_lateness.append(float(lateness))
+        return ready + self.flush() if self._settled(arrival - self._held_since) else ready
 
     def flush(self) -> list[Timed]:
         """Give up waiting: what is held back follows a gap."""
@@ -97,6 +97,14 @@ class SampleClock:
         if np.isfinite(self._last_time):
             self._restart(reason)
         return ready
+
+    def _settled(self, held_for: float) -> bool:
+        """After a gap the stamps find a new floor. A link that is catching up keeps falling."""
+        if held_for < _HOLD_SECONDS:
+            return False
+        floor = min(self._held_lateness)
+        on_floor = sum(lateness <= floor + self._tolerance for lateness in self._held_lateness)
+        return on_floor >= max(3, len(self._held) / 2) or (held_for > _LONGEST_HOLD_SECONDS and len(self._held) >= 3)
 
     @property
     def _learnt(self) -> bool:

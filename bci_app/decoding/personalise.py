@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -30,29 +31,34 @@ def personalise(
 ) -> Discriminant:
     """Try each window (in bins) with the best 1/8, 1/4, 1/2, 3/4 and all of the electrodes.
 
-    A fold's held-out scores come from weights that never saw it, for the candidate that the other folds
-    favour, so that they do not flatter the choice either.
+    The cross-validation is nested: a fold's held-out scores come from weights, and from a choice, that never saw it.
     """
     counts = sorted({max(1, round(X.shape[2] * share)) for share in (1, 3 / 4, 1 / 2, 1 / 4, 1 / 8)})
     candidates = [(bins, count) for bins in sorted(set(windows))[::-1] for count in counts[::-1]]
-    scores = np.empty((len(candidates), len(X)))
-    for fold in np.unique(folds):
-        out = folds == fold
-        moments = estimator.moments(X[~out], target[~out])
-        ranked = _rank_channels(moments)
-        for row, (bins, count) in enumerate(candidates):
-            weights, bias = moments.solve(bins, ranked[:count])
-            scores[row, out] = np.tensordot(X[out], weights, 2) + bias
 
-    def best(judges: np.ndarray) -> int:
-        merits = np.array([auc(row[judges], target[judges]) or 0.0 for row in scores])
+    @cache
+    def scores_without(left_out: frozenset[int]) -> Floats:
+        """(candidates, epochs), from training on the other folds. Two outer folds share each inner fit."""
+        rest = ~np.isin(folds, list(left_out))
+        if target[rest].all() or not target[rest].any():
+            return np.zeros((len(candidates), len(X)))
+        moments = estimator.moments(X[rest], target[rest])
+        ranked = _rank_channels(moments)
+        solutions = (moments.solve(bins, ranked[:count]) for bins, count in candidates)
+        return np.array([np.tensordot(X, weights, 2) + bias for weights, bias in solutions])
+
+    def best(*unseen: int) -> int:
+        judges = [fold for fold in np.unique(folds) if fold not in unseen]
+        scores = np.hstack([scores_without(frozenset([fold, *unseen]))[:, folds == fold] for fold in judges])
+        truth = np.hstack([target[folds == fold] for fold in judges])
+        merits = np.array([auc(row, truth) or 0.0 for row in scores])
         merits[0] += _MARGIN
         return int(merits.argmax())
 
     held_out = np.empty(len(X))
     for fold in np.unique(folds):
-        held_out[folds == fold] = scores[best(folds != fold), folds == fold]
-    bins, count = candidates[best(np.ones(len(X), bool))]
+        held_out[folds == fold] = scores_without(frozenset([fold]))[best(fold), folds == fold]
+    bins, count = candidates[best()]
     moments = estimator.moments(X, target)
     channels = np.sort(_rank_channels(moments)[:count])
     weights, bias = moments.solve(bins, channels)

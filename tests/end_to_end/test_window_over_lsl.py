@@ -1,6 +1,7 @@
 """A real window, real LSL, and the person in another process."""
 
 import os
+import re
 import subprocess
 import time
 from pathlib import Path
@@ -45,7 +46,7 @@ def test_real_keys_start_pause_and_leave(display, calibration):
         time.sleep(0.4)
 
     def recorded(event):
-        return any(f'"{event}"'.encode() in path.read_bytes() for path in Path().rglob("*.xdf"))
+        return any(re.search(f'"event": ?"{event}"'.encode(), path.read_bytes()) for path in Path().rglob("*.xdf"))
 
     arguments = ["run", "grid", "--source", "sim", "--model", calibration[0], "--json", "--set=cue=0.5"]
     with started("bci_app", *arguments, env=display) as process:

@@ -15,7 +15,7 @@ def test_the_nine_directions():
     assert rsvp(DIRECTIONS).stimuli == tuple((choice,) for choice in DIRECTIONS)
 
 
-@pytest.mark.parametrize(("count", "columns"), itertools.product([2, 3, 5, 7, 36], [None, 1, 2, 50]))
+@pytest.mark.parametrize(("count", "columns"), list(itertools.product([2, 3, 5, 7, 36], [None, 1, 2, 50])))
 def test_any_grid_can_tell_all_its_choices_apart(count, columns):
     layout = grid([str(number) for number in range(count)], columns)
     codes = {tuple(choice in stimulus for stimulus in layout.stimuli) for choice in layout.choices}

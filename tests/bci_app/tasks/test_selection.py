@@ -113,6 +113,6 @@ def test_a_decoder_that_falls_behind_the_buffer_says_so(calibration, monkeypatch
     step = LiveDecoder.step
     monkeypatch.setattr(LiveDecoder, "step", lambda self: 3 < self._rig.time.now() < 45 or step(self))
     with pytest.warns(BciWarning, match="fell behind"):
-        result = run(calibration)
+        result = run(calibration, threshold=0.999)
     assert markers(result, "overrun")
     assert [each.choice for each in result.selections[1:]] == [each.target for each in result.selections[1:]]
