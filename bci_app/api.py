@@ -70,7 +70,7 @@ def train(
         raise BadInput("Give each recording once: a copy of held-out data in training would flatter the verdict.")
     if output:
         check_destination(Path(output))
-    model = train_model([read_recording(path) for path in paths], config)
+    model = train_model([read_recording(path, config.file) for path in paths], config)
     if output:
         save_model(model, Path(output))
     return model
@@ -126,14 +126,17 @@ def replay(
     model: PathLike | Model,
     *,
     threshold: float | None = None,
+    config: ConfigLike | None = None,
     overrides: Mapping[str, Any] | None = None,
 ) -> Result:
-    """The online decoder over a file. One of our own runs gives that run's decisions again."""
-    model, loaded = _model(model), read_recording(recording)
+    """The online decoder over a file. One of our own runs gives that run's decisions again, unless `config` is given."""
+    model = _model(model)
     changes = dict(overrides or {})
     if threshold is not None:
         changes = {"decision.policy": "rb-arq"} | changes | {"decision.threshold": threshold}
-    return replay_recording(loaded, model, replay_config(loaded, model, changes))
+    reading = load_config(config or Config(file=model.file), changes)
+    loaded = read_recording(recording, reading.file)
+    return replay_recording(loaded, model, reading if config else replay_config(loaded, model, changes))
 
 
 def simulate(
@@ -165,13 +168,13 @@ def record(
     return Path(output)
 
 
-def info(path: PathLike) -> dict[str, Any]:
+def info(path: PathLike, *, config: ConfigLike = "grid") -> dict[str, Any]:
     """What a recording or a model holds, as `bci info --json` prints it."""
     path = Path(path)
     if looks_like_model(path) or path.suffix.casefold() in (".json", ".model"):
         values = load_model(path).model_dump(mode="json", exclude={"weights", "scales", "bias"})
         return values | {"type": "model", "samples": None, "events": values["quality"]["flashes"]}
-    recording = read_recording(path)
+    recording = read_recording(path, load_config(config).file)
     signal = recording.info
     return {
         "type": "recording",

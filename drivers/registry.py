@@ -6,6 +6,7 @@ from importlib import metadata
 from typing import Any, TypeVar
 
 from drivers.errors import BadInput, suggest
+from drivers.files.settings import FileSettings
 from drivers.settings import Settings, validate
 
 S = TypeVar("S", bound=Settings)
@@ -17,10 +18,12 @@ class Context:
 
     now: the run's clock, in seconds. It is LSL's, unless time is simulated.
     devices: the config's `[device.NAME]` tables.
+    files: how to read a recording.
     """
 
     now: Callable[[], float]
     devices: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    files: FileSettings = field(default_factory=FileSettings)
 
     def settings(self, name: str, schema: type[S]) -> S:
         return validate(schema, self.devices.get(name, {}), f"device.{name}")

@@ -14,22 +14,28 @@ def train(
     recordings: Annotated[list[Path], Argument(metavar="RECORDING...", help="Files with labelled flashes.")],
     model: o.ModelOut,
     config: o.ConfigOption = "grid",
+    rate: o.Rate = None,
     sets: o.Sets = None,
     as_json: o.Json = False,
 ) -> None:
     """Training from files."""
-    printing.trained(bci_app.train(recordings, model, config=o.resolve(config, sets)), model, as_json)
+    printing.trained(
+        bci_app.train(recordings, model, config=o.resolve(config, sets, {"file.rate": rate})), model, as_json
+    )
 
 
 def replay(
     recording: Annotated[Path, Argument(metavar="RECORDING")],
     model: Annotated[Path, Option("--model", metavar="MODEL", help="From calibrate or train.")],
     threshold: o.Threshold = None,
+    config: Annotated[str | None, Option("--config", help="Use its settings, not the run's or the model's.")] = None,
+    rate: o.Rate = None,
     sets: o.Sets = None,
     as_json: o.Json = False,
 ) -> None:
     """The online decoder over a file, as fast as it can."""
-    printing.result(bci_app.replay(recording, model, threshold=threshold, overrides=o.overrides(sets)), as_json)
+    changes = o.overrides(sets, {"file.rate": rate})
+    printing.result(bci_app.replay(recording, model, threshold=threshold, config=config, overrides=changes), as_json)
 
 
 def simulate(
@@ -47,6 +53,12 @@ def simulate(
     printing.simulation(bci_app.simulate(settings, auc=auc, policy=policy, selections=selections, seed=seed), as_json)
 
 
-def info(file: Annotated[Path, Argument(metavar="FILE")], as_json: o.Json = False) -> None:
+def info(
+    file: Annotated[Path, Argument(metavar="FILE")],
+    config: o.ConfigOption = "grid",
+    rate: o.Rate = None,
+    sets: o.Sets = None,
+    as_json: o.Json = False,
+) -> None:
     """What a recording or model holds."""
-    printing.info(bci_app.info(file), as_json)
+    printing.info(bci_app.info(file, config=o.resolve(config, sets, {"file.rate": rate})), as_json)

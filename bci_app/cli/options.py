@@ -23,6 +23,7 @@ Headless = Annotated[bool, Option("--headless", help="No window. With sim, in si
 Windowed = Annotated[bool, Option("--windowed", help="A window instead of the full screen.")]
 Yes = Annotated[bool, Option("--yes", "-y", help="Wait for no key.")]
 Out = Annotated[Path | None, Option("--out", metavar="DIR", help="The folder for the run's files [recordings].")]
+Rate = Annotated[float | None, Option("--rate", metavar="HZ", help="The sample rate of a plain CSV.")]
 Threshold = Annotated[float | None, Option("--threshold", help="The reliability at which to stop.")]
 
 

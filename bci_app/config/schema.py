@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from drivers.files.settings import FileSettings
 from drivers.settings import Settings
 from drivers.sources.simulated.settings import SimSettings
 from paradigms.layout import DIRECTIONS, Layout, grid, rsvp
@@ -157,6 +158,7 @@ class Config(Settings):
     run: RunSettings = RunSettings()
     display: DisplaySettings = DisplaySettings()
     lsl: LslSettings = LslSettings()
+    file: FileSettings = FileSettings()
     sim: SimSettings = SimSettings()
     device: dict[str, dict[str, Any]] = Field(default_factory=dict)
     """A table `[device.NAME]` for each driver."""

@@ -10,6 +10,7 @@ from bci_app.decoding.evidence import Evidence
 from bci_app.decoding.features import Features, robust_sd
 from bci_app.decoding.filters import BandPass
 from drivers.errors import BadInput
+from drivers.files.settings import FileSettings
 from drivers.settings import Settings
 from drivers.signal import Floats, SignalInfo
 
@@ -53,6 +54,8 @@ class Model(Settings):
     evidence: Evidence
     decision: DecisionSettings
     """How to decide where nothing else says: in the replay of another program's recording."""
+    file: FileSettings
+    """How its training files were read, and so how a replay reads one unless told otherwise."""
     quality: Quality
 
     @model_validator(mode="after")

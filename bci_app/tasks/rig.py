@@ -109,7 +109,7 @@ class Rig:
             raise Left(self.intake.ended)
 
     def _start(self, stack: ExitStack) -> None:
-        context = Context(self.time.now, self.config.device)
+        context = Context(self.time.now, self.config.device, self.config.file)
         source = self._create_source(context)
         outputs = [OUTPUTS.create(address, context) for address in self._outputs]
         if not self.time.simulated and self._kind != "record":

@@ -66,6 +66,7 @@ def train_model(recordings: Sequence[Recording], config: Config) -> Model:
         bias=found.bias,
         evidence=evidence,
         decision=config.decision,
+        file=config.file,
         quality=quality,
     )
 

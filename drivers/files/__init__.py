@@ -8,6 +8,7 @@ from drivers.files import bci2000, brainvision, xdf
 from drivers.files.access import check_file, unreadable
 from drivers.files.events_table import with_events_table
 from drivers.files.recording import Event, Recording
+from drivers.files.settings import FileSettings
 
 __all__ = ["READERS", "Event", "Recording", "read_recording"]
 
@@ -18,7 +19,7 @@ READERS: dict[str, Callable[[Path], Recording]] = {
 }
 
 
-def read_recording(path: str | Path) -> Recording:
+def read_recording(path: str | Path, settings: FileSettings | None = None) -> Recording:
     """Load a file of any known format, with the events table that lies beside it.
 
     A file that is cut short gives what is whole, and a warning. One that cannot be used raises BadInput.

@@ -1,7 +1,8 @@
 """The interface of every amplifier."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol, runtime_checkable
 
 from drivers.signal import Floats, SignalInfo
 
@@ -22,6 +23,14 @@ class Chunk:
 
 class SourceEnded(Exception):
     """A finite source has given everything."""
+
+
+@runtime_checkable
+class Reporting(Protocol):
+    """A source that can also tell how it is doing."""
+
+    def status(self) -> Mapping[str, Any]:
+        """The latest known, without waiting: `battery_volts`, or `impedance_kohm` by channel. It is recorded."""
 
 
 class Source(Protocol):

@@ -15,7 +15,7 @@ class Playback:
     def __init__(self, address: str, context: Context) -> None:
         if not address:
             raise BadInput("The source 'file:' names no recording. Write file:PATH.")
-        self._recording = read_recording(address)
+        self._recording = read_recording(address, context.files)
         self._edges = [0, *self._recording.boundaries, len(self._recording.samples)]
         self._now = context.now
         self._start = 0.0
