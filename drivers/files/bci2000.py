@@ -14,6 +14,7 @@ from drivers.files.bci2000_events import STATES, stimulus_events
 from drivers.files.bci2000_header import Header, read_header
 from drivers.files.channels import channel_kind
 from drivers.files.recording import Recording
+from drivers.files.settings import DEFAULTS, FileSettings
 from drivers.signal import Floats, SignalInfo, microvolts_per
 
 _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
@@ -21,7 +22,7 @@ _QUANTITY = re.compile(rf"({_NUMBER})(?:/({_NUMBER}))?\s*(\D*)")
 _HERTZ = {"hz": 1.0, "khz": 1e3}
 
 
-def read(path: Path) -> Recording:
+def read(path: Path, settings: FileSettings = DEFAULTS) -> Recording:
     header = read_header(path)
     info = _info(header)
     offsets = _per_channel(header, "SourceChOffset", lambda unit: None, default=0.0)

@@ -8,6 +8,7 @@ from drivers.errors import BadInput, warn
 from drivers.files.access import check_file, damaged
 from drivers.files.mne_raw import read_with_mne
 from drivers.files.recording import Recording
+from drivers.files.settings import DEFAULTS, FileSettings
 from drivers.files.text import read_text
 from drivers.signal import check_limits
 
@@ -15,7 +16,7 @@ _VALUE_BYTES = {"INT_16": 2, "INT_32": 4, "IEEE_FLOAT_32": 4}
 _NO_MARKERS = "Brain Vision Data Exchange Marker File, Version 1.0\n[Common Infos]\n[Marker Infos]\n"
 
 
-def read(path: Path) -> Recording:
+def read(path: Path, settings: FileSettings = DEFAULTS) -> Recording:
     """MNE reads UTF-8 copies of the two text files, so that encodings and renamed files cannot trip it."""
     header = read_text(path)
     channels = _checked_channels(path, header)
@@ -31,7 +32,7 @@ def read(path: Path) -> Recording:
         copy = Path(folder, "copy.vhdr")
         copy.write_bytes(_with(header, DataFile=str(data.absolute()), MarkerFile="copy.vmrk"))
         copy.with_suffix(".vmrk").write_bytes(_with(markers))
-        return read_with_mne(path, lambda io: io.read_raw_brainvision(copy), _kind)
+        return read_with_mne(path, lambda io: io.read_raw_brainvision(copy), _kind, settings)
 
 
 def _value(text: str, key: str) -> str:

@@ -1,23 +1,20 @@
 """The BIDS-style table of events that may lie beside any recording."""
 
-import csv
-import math
 import re
-import unicodedata
 from dataclasses import replace
 from pathlib import Path
 
 from drivers.errors import BadInput, warn
-from drivers.files.recording import FLASH_KINDS, Event, Recording
+from drivers.files.cells import has_doubtful_comma, has_point, split_cells
+from drivers.files.cells import number as parse_number
+from drivers.files.recording import Event, Recording, reserved
 from drivers.files.text import read_text
 
 MAX_SECONDS = 1e7
 
 _COLUMNS = ("onset", "duration", "trial_type", "selection", "shown", "target", "value")
-_RESERVED = (*FLASH_KINDS, "boundary", "yes", "no")
 _DELIMITERS = "\t;,"
 _TITLE_LINES = 50
-_GROUPED = re.compile(r"[+-]?\d{1,3}(?:([.,])\d{3})(?:\1\d{3})*(?!\1)[.,]\d+")
 
 Row = dict[str, str]
 
@@ -39,7 +36,8 @@ def with_events_table(recording: Recording) -> Recording:
 
 
 def find_events_table(recording: Path) -> Path | None:
-    names = (recording.stem, re.sub(r"(?i)_eeg$", "", recording.stem))
+    stem = Path(re.sub(r"(?i)\.gz$", "", recording.name)).stem
+    names = (stem, re.sub(r"(?i)_eeg$", "", stem))
     tables = (recording.with_name(f"{name}_events.tsv") for name in names)
     return next((table for table in tables if table.exists()), None)
 
@@ -47,7 +45,7 @@ def find_events_table(recording: Path) -> Path | None:
 def read_events_table(path: Path) -> list[Event]:
     """The rows as events, sorted by onset. A row that cannot be read raises BadInput, naming its line."""
     rows = _rows(path)
-    points = any("." in row["onset"] and "," not in row["onset"] for row in rows.values())
+    points = any(has_point(row["onset"]) for row in rows.values())
     events = [_event(row, f"{path}, line {number}", points) for number, row in rows.items()]
     return sorted(events, key=lambda event: event.onset)
 
@@ -64,7 +62,7 @@ def _rows(path: Path) -> dict[int, Row]:
     position, delimiter, header = _header(path, lines)
     rows = {}
     for number, line in lines[position + 1 :]:
-        cells = _cells(line, delimiter, len(header))
+        cells = split_cells(line, delimiter, len(header))
         if any(cells[len(header) :]):
             raise BadInput(
                 f"{path}, line {number}: '{line[:60]}' has {len(cells)} cells, but the header has "
@@ -79,7 +77,7 @@ def _header(path: Path, lines: list[tuple[int, str]]) -> tuple[int, str, list[st
     """The first line with a cell named onset: its position, its delimiter and its columns."""
     for position, (number, line) in enumerate(lines[:_TITLE_LINES]):
         for delimiter in _DELIMITERS:
-            header = [_column(cell) for cell in _cells(line, delimiter)]
+            header = [_column(cell) for cell in split_cells(line, delimiter)]
             if "onset" not in header:
                 continue
             if twice := [name for name in _COLUMNS if header.count(name) > 1]:
@@ -95,19 +93,6 @@ def _header(path: Path, lines: list[tuple[int, str]]) -> tuple[int, str, list[st
         f"{path}, line {number}: '{line[:60]}' has no onset column. "
         "Start the table with the header onset, duration, trial_type, separated by tabs."
     )
-
-
-def _cells(line: str, delimiter: str, expected: int = 0) -> list[str]:
-    """Quoting yields where it does not work out: a speller can show a quotation mark."""
-    plain = line.split(delimiter)
-    try:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True, strict=True))
-    except csv.Error:
-        cells = []
-    if not cells or len(cells) < len(plain) == expected:
-        cells = [re.sub(r'^\s*"(.*)"\s*$', r"\1", cell) for cell in plain]
-    cells = [unicodedata.normalize("NFC", cell.strip()) for cell in cells]
-    return ["" if cell.casefold() in ("n/a", "#n/a") else cell for cell in cells]
 
 
 def _column(cell: str) -> str:
@@ -126,8 +111,7 @@ def _event(row: Row, where: str, points: bool) -> Event:
 
 def _kind(row: Row, shown: tuple[str, ...]) -> str:
     if given := row["trial_type"]:
-        plain = re.sub(r"[\s._-]", "", unicodedata.normalize("NFKC", given).casefold())
-        return plain if plain in _RESERVED else given
+        return reserved(given)
     if not shown:
         return row["value"] or "event"
     if not row["target"]:
@@ -137,17 +121,10 @@ def _kind(row: Row, shown: tuple[str, ...]) -> str:
 
 def _seconds(cell: str, what: str, points: bool) -> float:
     """A number with a decimal point or comma. `points` says that other rows use the point."""
-    text = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("’", "'")
-    text = re.sub(r"(?<=\d)[ '](?=\d{3}(?!\d))", "", text)
-    if grouped := _GROUPED.fullmatch(text):
-        text = text.replace(grouped[1], "")
-    elif points and re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
+    if points and has_doubtful_comma(cell):
         raise BadInput(f"{what} '{cell}' may hold a decimal or a thousands comma. Write it without a comma.")
-    try:
-        seconds = float(text.replace(",", "."))
-    except ValueError:
-        seconds = math.nan
-    if not abs(seconds) <= MAX_SECONDS:
+    seconds = parse_number(cell)
+    if seconds is None or not abs(seconds) <= MAX_SECONDS:
         raise BadInput(
             f"{what} '{cell[:40] or 'n/a'}' is not a number of seconds up to {MAX_SECONDS:,.0f}. "
             "Write it like 12.5; onsets count from the first sample."

@@ -1,14 +1,20 @@
 """What every reader returns."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from drivers.files.cells import word
 from drivers.signal import Floats, SignalInfo
 
 LABELLED = ("target", "nontarget")
 FLASH_KINDS = (*LABELLED, "idle", "unknown")
+
+
+def reserved(kind: str) -> str:
+    """A reserved kind of event in its one spelling; any other name as it is."""
+    return word(kind) if word(kind) in (*FLASH_KINDS, "boundary", "yes", "no") else kind
 
 
 @dataclass(frozen=True)
@@ -50,10 +56,18 @@ class Recording:
         return [event for event in self.events if event.kind in FLASH_KINDS]
 
     @property
+    def labelled(self) -> bool:
+        """Whether the events already say what the person did or saw, so that no codes need mapping."""
+        return any(event.kind in (*FLASH_KINDS, "yes", "no") for event in self.events)
+
+    @property
     def boundaries(self) -> list[int]:
         """The samples at which the signal starts afresh."""
         starts = {self.sample(event) for event in self.events if event.kind == "boundary"}
         return sorted(start for start in starts if 0 < start < len(self.samples))
+
+    def plus(self, events: Iterable[Event]) -> "Recording":
+        return replace(self, events=tuple(sorted([*self.events, *events], key=lambda event: event.onset)))
 
     def sample(self, event: Event) -> int:
         return round(event.onset * self.info.rate)

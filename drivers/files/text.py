@@ -8,6 +8,7 @@ from drivers.errors import BadInput
 from drivers.files.access import check_file, unreadable
 
 MAX_TEXT_BYTES = 64 * 2**20
+CUT = "\ufffd"
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
@@ -16,23 +17,35 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_CONTROLS = [chr(code) for code in (*range(0x09), *range(0x0E, 0x1A))]
 _NOT_CP932 = re.compile(r"[\x80\ue000-\uf8ff]")
 _NOT_WESTERN = re.compile(r"[\xa1-\xff]{4}")  # Cyrillic, Chinese or Korean, in its own code page
 _WIDE_AND_APART = re.compile(r"(?<![A-Za-z])[\u3000-\u9fff\uff01-\uff5e](?![A-Za-z])")
 
 
-def read_text(path: str | Path, limit: int = MAX_TEXT_BYTES) -> str:
-    """A file's text, whichever way an editor or a spreadsheet saved it, with every line ending as LF."""
+def read_text(path: str | Path, limit: int = MAX_TEXT_BYTES, *, may_be_cut: bool = False) -> str:
+    """A file's text, whichever way an editor or a spreadsheet saved it, with every line ending as LF.
+
+    With `may_be_cut`, a last line that ends in half a character, or in the zeros of a power cut, becomes `CUT`.
+    """
     path = Path(path)
     check_file(path, limit, may_be_empty=True)
     try:
-        text = decode(path.read_bytes())
+        data = path.read_bytes()
     except OSError as error:
         raise unreadable(path, error) from error
-    if text is None or _CONTROL.search(text):
+    text = _plain(data)
+    if text is None and may_be_cut and (end := data.rfind(b"\n") + 1):
+        whole = _plain(data[:end]) or _plain(data[:end] + b"\0")  # a line end of UTF-16 has two bytes
+        text = whole and whole + CUT
+    if text is None:
         raise BadInput(f"{path} is not text in UTF-8, UTF-16, CP932 or CP1252. Save it as plain UTF-8 text.")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _plain(data: bytes) -> str | None:
+    text = decode(data)
+    return None if text is None or any(control in text for control in _CONTROLS) else text
 
 
 def decode(data: bytes) -> str | None:

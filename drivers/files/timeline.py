@@ -12,10 +12,12 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from drivers.errors import warn
 from drivers.signal import Floats, sample_at
 
 _WINDOW_SECONDS = 2.0  # several of the longest lumps in which Bluetooth delivers samples
 _BLOCK_SECONDS = 5.0
+_RATE_TOLERANCE = 0.02
 _NOISE_FACTOR = 12  # a break must exceed this many quartiles of the floor's own noise
 
 
@@ -65,6 +67,15 @@ def fit_timeline(stamps: Floats, rate: float) -> Timeline:
     seconds = sum(float(part[-1] - part[0]) for part in parts)
     measured = (len(stamps) - len(parts)) / seconds if seconds > 0 else rate
     return Timeline(np.concatenate(parts), tuple(breaks), measured)
+
+
+def check_rate(claim: str, rate: float, measured: float) -> None:
+    """Warn if the stamps contradict the rate in use. `claim` is the start of the sentence."""
+    if abs(measured / rate - 1) > _RATE_TOLERANCE:
+        warn(
+            f"{claim} {rate:g} Hz, but its stamps show {measured:.4g} Hz. Events are on the "
+            "right samples; latencies and frequencies are off by that ratio. Check the amplifier's rate."
+        )
 
 
 def _delays(stamps: Floats, period: float) -> Floats:

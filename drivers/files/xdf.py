@@ -10,6 +10,7 @@ from drivers.errors import BadInput, warn
 from drivers.files.access import damaged, no_samples
 from drivers.files.markers import parse_marker, with_markers
 from drivers.files.recording import Event, Recording
+from drivers.files.settings import DEFAULTS, FileSettings
 from drivers.files.xdf_foreign import read_foreign
 from drivers.files.xdf_format import FORMAT_VERSION, MARKER_STREAM, OUR_ELEMENT
 from drivers.files.xdf_streams import Contents, Stream, load, scan
@@ -18,12 +19,12 @@ from drivers.signal import ChannelKind, SignalInfo, check_limits, sample_at
 _KINDS: dict[str, ChannelKind] = {"EEG": "eeg", "EOG": "eog"}
 
 
-def read(path: Path) -> Recording:
+def read(path: Path, settings: FileSettings = DEFAULTS) -> Recording:
     contents = scan(path)
     if not contents.streams:
         raise damaged(path, "it holds no readable stream header")
     ours = next((s for s in contents.streams if s.header.find(f"desc/{OUR_ELEMENT}") is not None), None)
-    recording = _read_ours(path, contents, ours) if ours else read_foreign(path, contents.streams)
+    recording = _read_ours(path, contents, ours) if ours else read_foreign(path, contents.streams, settings.stream)
     if contents.holes:
         warn(f"{path} is damaged: what lies between its whole chunks was skipped. Look for a better copy.")
     elif contents.cut or (ours and not all(stream.closed for stream in contents.streams)):

@@ -11,26 +11,21 @@ from drivers.files.access import no_samples
 from drivers.files.channels import channel_kind
 from drivers.files.markers import Marker, parse_marker, with_markers
 from drivers.files.recording import Event, Recording
-from drivers.files.timeline import Timeline, fit_timeline
+from drivers.files.timeline import Timeline, check_rate, fit_timeline
 from drivers.files.xdf_streams import Stream, first_stamp, load
 from drivers.signal import MAX_CHANNELS, Floats, SignalInfo, check_limits, microvolts_per
 
 _UNIX_TIME = 1e9  # LSL counts from boot, and no computer has been up for 31 years
-_RATE_TOLERANCE = 0.02
 _MARKER_TYPES = ("marker", "event", "trigger", "stim")
 
 
-def read_foreign(path: Path, streams: list[Stream]) -> Recording:
-    signal = _pick_signal(path, streams)
+def read_foreign(path: Path, streams: list[Stream], wanted: str | None = None) -> Recording:
+    signal = _pick_signal(path, _named(path, streams, wanted) if wanted else streams)
     check_limits(f"The stream '{signal.name}' in {path}", signal.channels, signal.rate or 1.0)
     stamps, values = _load(path, signal)
     info, scale = _describe(path, signal, signal.rate or _rate_of(stamps))
     timeline = fit_timeline(stamps, info.rate)
-    if abs(timeline.rate / info.rate - 1) > _RATE_TOLERANCE:
-        warn(
-            f"{path} states {info.rate:g} Hz, but its stamps show {timeline.rate:.4g} Hz. Events are on the "
-            "right samples; latencies and frequencies are off by that ratio. Check the amplifier's rate."
-        )
+    check_rate(f"{path} states", info.rate, timeline.rate)
     events = [Event(start / info.rate, "boundary") for start in timeline.breaks]
     markers: list[tuple[float, Marker]] = []
     for stream in _marker_streams(path, streams, signal):
@@ -50,6 +45,15 @@ def _is_markers(stream: Stream) -> bool:
     return not stream.numeric or (stream.rate == 0 and stream.type.startswith(_MARKER_TYPES))
 
 
+def _named(path: Path, streams: list[Stream], wanted: str) -> list[Stream]:
+    """Streams that share a name differ in source id or host."""
+    numeric = [stream for stream in streams if stream.numeric]
+    for field in ("name", "source_id", "hostname"):
+        if found := [stream for stream in numeric if stream.text(field).casefold() == wanted.strip().casefold()]:
+            return found
+    raise BadInput(f"{path} has no signal called '{wanted}'. Set file.stream to one of: {_listed(numeric or streams)}.")
+
+
 def _pick_signal(path: Path, streams: list[Stream]) -> Stream:
     """The one stream of type EEG that has samples; without that type, the one regular numeric stream."""
     numeric = [stream for stream in streams if stream.numeric]
@@ -64,7 +68,7 @@ def _pick_signal(path: Path, streams: list[Stream]) -> Stream:
     if len(filled) > 1:
         raise BadInput(
             f"{path} has {len(filled)} streams that could be the EEG: {_listed(filled)}. "
-            "Record or export it with only one of them."
+            "Choose one with --set file.stream=NAME; its source id or host will do too."
         )
     return filled[0]
 
@@ -72,6 +76,7 @@ def _pick_signal(path: Path, streams: list[Stream]) -> Stream:
 def _listed(streams: list[Stream]) -> str:
     return "; ".join(
         f"'{s.name}' ({s.text('type') or 'no type'}, {s.channels} channels, {s.rate:g} Hz"
+        + (f", source id {s.text('source_id')}" if s.text("source_id") else "")
         + (f", on {s.text('hostname')})" if s.text("hostname") else ")")
         for s in streams
     )

@@ -101,3 +101,64 @@ def brainvision(path, samples, markers=(), interval=1e6 / RATE, encoding="utf-8"
     )
     path.with_suffix(".eeg").write_bytes((samples * 2).astype("<i2").tobytes())
     return path
+
+
+def edf(path, channels, notes=None, *, starts=None, promised=None):
+    """Records of 1 s. channels: (label, unit, physical value of 1000 counts, counts) each. notes: (onset, bytes)."""
+    width = 3 if path.suffix == ".bdf" else 2
+    records, plus = 4, notes is not None
+    signals = [(label, unit, top, len(counts) // records) for label, unit, top, counts in channels]
+    signals += [(f"{path.suffix[1:].upper()} Annotations", "", 1000, 60)] * plus
+
+    def fields(size, values):
+        return b"".join(str(value).encode("latin-1").ljust(size) for value in values)
+
+    count = len(signals)
+    labels, units, tops, sizes = zip(*signals, strict=True)
+    data = (b"\xffBIOSEMI" if width == 3 else fields(8, [0])) + fields(80, ["X X X X", "Startdate X X X X"])
+    data += fields(8, ["01.02.20", "10.00.00", 256 * (count + 1)])
+    data += fields(44, [("EDF+D" if starts else "EDF+C") * plus]) + fields(8, [promised or records, 1])
+    data += fields(4, [count]) + fields(16, labels) + fields(80, [""] * count) + fields(8, units)
+    data += fields(8, [*(-top for top in tops), *tops, *[-1000] * count, *[1000] * count])
+    data += fields(80, [""] * count) + fields(8, sizes) + fields(32, [""] * count)
+    for record in range(records):
+        for *_, counts in channels:
+            part = np.split(np.asarray(counts), records)[record]
+            data += b"".join(int(value).to_bytes(width, "little", signed=True) for value in part)
+        if plus:
+            text = b"+%g\x14\x14\0" % (starts or range(records))[record]
+            text += b"".join(b"+%g\x14%s\x14\0" % note for note in notes if int(note[0]) == record)
+            data += text.ljust(60 * width, b"\0")
+    path.write_bytes(data)
+    return path
+
+
+def fif(path, stim=None, notes=()):
+    """Written by MNE, starting 5 s into the acquisition. notes: (onset, duration, text) each."""
+    import mne
+
+    stim = stim or {}
+    info = mne.create_info([*LABELS, *stim], RATE, ["eeg", "eeg", "eog", *["stim"] * len(stim)])
+    raw = mne.io.RawArray(np.vstack([signal().T / 1e6, *stim.values()]), info, first_samp=500, verbose="error")
+    if notes:
+        raw.set_annotations(mne.Annotations(*zip(*notes, strict=True)), verbose="error")
+    raw.save(path, overwrite=True, verbose="error")
+    return path
+
+
+def text(path, above, *columns, delimiter=","):
+    """The lines above, then the columns side by side."""
+    rows = [delimiter.join(map(str, cells)) for cells in zip(*columns, strict=True)]
+    path.write_bytes("".join(f"{line}\n" for line in [*above, *rows]).encode())
+    return path
+
+
+def clock(seconds, date=""):
+    """Times of day to the millisecond, from two seconds before midnight."""
+    ticks = (86_398_000 + round(1000 * second) for second in seconds)
+    return [f"{date}{t // 3_600_000 % 24:02}:{t // 60_000 % 60:02}:{t % 60_000 / 1000:06.3f}" for t in ticks]
+
+
+def marks(count=400, **codes):
+    """A column of zeros, but for `at123=2` and the like."""
+    return [codes.get(f"at{sample}", 0) for sample in range(count)]

@@ -6,6 +6,7 @@ import pytest
 
 from drivers.errors import BadInput, BciWarning
 from drivers.files import Event, read_recording
+from drivers.files.settings import FileSettings
 from tests.drivers.files.makers import signal, xdf, xdf_stream
 
 TIMES = 50 + np.arange(400) / 100
@@ -114,3 +115,12 @@ def test_real_muse_in_unix_time(data):
 def test_real_minimal_files(data):
     assert read_recording(data / "formats" / "minimal.xdf").samples[0].tolist() == [192, 255, 238]
     assert read_recording(data / "formats" / "empty_streams.xdf").samples[:, 0].tolist() == list(range(10))
+
+
+def test_a_setting_chooses_among_streams(tmp_path):
+    stamps = np.arange(400) / 100
+    streams = [xdf_stream(stamps, signal(), name="a"), xdf_stream(stamps, signal()[:, :1], name="b", kind="ExG")]
+    path = xdf(tmp_path / "a.xdf", *streams)
+    assert read_recording(path, FileSettings(stream="B")).samples.shape == (400, 1)
+    with pytest.raises(BadInput, match=r"no signal called 'c'.*'a'.*'b'"):
+        read_recording(path, FileSettings(stream="c"))
