@@ -129,7 +129,7 @@ def replay(
     config: ConfigLike | None = None,
     overrides: Mapping[str, Any] | None = None,
 ) -> Result:
-    """The online decoder over a file. One of our own runs gives that run's decisions again, unless `config` is given."""
+    """The online decoder over a file. Without `config`, one of our own runs gives its decisions again."""
     model = _model(model)
     changes = dict(overrides or {})
     if threshold is not None:

@@ -11,6 +11,7 @@ from bci_app.acquisition.sample_clock import SampleClock, Timed
 from drivers.errors import BadInput, DeviceLost
 from drivers.signal import Floats
 from drivers.sources import Source, SourceEnded
+from drivers.sources.base import Reporting
 
 POLL_SECONDS = 0.02
 STALL_SECONDS = 0.75  # longer than the half-second lumps of some Bluetooth amplifiers
@@ -34,10 +35,12 @@ class Intake:
         self.longest_delay = 0.0
         self.ended: str | None = None
         self.problem = ""
+        self.status: dict[str, Any] = {}
         self._source, self._buffer, self._now = source, buffer, now
         self._record, self._emit = record, emit
         self._heard = self._tried = now()
         self._connected = True
+        self._read_status = source.status if isinstance(source, Reporting) else None
 
     @property
     def stalled(self) -> bool:
@@ -61,6 +64,7 @@ class Intake:
         except DeviceLost as error:
             self._disconnect(str(error))
         else:
+            self._note_status()
             if self._now() - max(self._heard, self._tried) > _REOPEN_SECONDS:
                 self._disconnect("The source has stopped sending.")
 
@@ -78,6 +82,11 @@ class Intake:
                 self.longest_delay = max(self.longest_delay, self._heard - float(timed.times[0]))
             self._record(timed.times, timed.samples)
             self._buffer.write(timed)
+
+    def _note_status(self) -> None:
+        if self._read_status and (status := dict(self._read_status())) != self.status:
+            self.status = status
+            self._emit(self._now(), {"event": "device", **status})
 
     def _disconnect(self, problem: str) -> None:
         self._connected, self.problem = False, problem

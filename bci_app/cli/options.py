@@ -9,10 +9,11 @@ if TYPE_CHECKING:
     from bci_app.config import Config
 
 _CONFIG = "A TOML file, or a preset such as grid, rsvp, grid-paper or rsvp-paper."
+_SOURCES = "sim, lsl, lsl:NAME, file:PATH, ibva:PORT, polymate:PORT, fieldtrip:HOST:PORT or brainflow:BOARD."
 
 ConfigArgument = Annotated[str, Argument(metavar="CONFIG", help=_CONFIG)]
 ConfigOption = Annotated[str, Option("--config", metavar="CONFIG", help=_CONFIG)]
-Source = Annotated[str | None, Option("--source", metavar="SOURCE", help="sim, lsl, lsl:NAME or file:PATH.")]
+Source = Annotated[str | None, Option("--source", metavar="SOURCE", help=_SOURCES)]
 Outputs = Annotated[list[str] | None, Option("--output", metavar="OUTPUT", help="Where events go. Repeatable.")]
 ModelOut = Annotated[Path, Option("-o", metavar="MODEL", help="Where to save the model.")]
 Sets = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a setting. Repeatable.")]

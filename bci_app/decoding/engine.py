@@ -26,6 +26,10 @@ class Engine:
     def samples_taken(self) -> int:
         return self._epocher.written
 
+    def wants(self, samples: int) -> bool:
+        """Whether so many samples in all would complete a pending flash's epoch."""
+        return bool(self._pending) and self._pending[0][0] + self._epocher.length <= samples
+
     def flash(self, onset: int, listener: Listener) -> None:
         """Once the epoch from sample `onset` is complete, `listener` gets its score; None if unusable."""
         self._pending.append((onset, listener))
@@ -49,7 +53,7 @@ class Engine:
             self._pending.popleft()[1](None)
 
     def _score(self) -> None:
-        while self._pending and self._epocher.ready(self._pending[0][0]):
+        while self.wants(self.samples_taken):
             onset, listener = self._pending.popleft()
             epoch = self._epocher.cut(onset)
             listener(None if epoch is None else self._score_of(epoch))

@@ -61,6 +61,8 @@ class Flasher:
             stage.frame(board)
             durations.append(round(stage.flipped_at - onset, 4))
             for _ in range(self._dark - 1):
+                if stage.must_pause:
+                    break
                 stage.frame(board)
             dropped += beat.dropped - before
             self.dropped += beat.dropped - before

@@ -1,6 +1,7 @@
 """Everything that runs behind the screen: source, buffer, recording and outputs."""
 
 import itertools
+import logging
 import platform
 import re
 import secrets
@@ -11,6 +12,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -22,12 +24,14 @@ from bci_app.acquisition.intake import POLL_SECONDS, Intake
 from bci_app.acquisition.recorder import FLUSH_SECONDS, Recorder
 from bci_app.config import Config
 from bci_app.timekeeping import RealTime, SimulatedTime, Time
-from drivers.errors import BadInput, warn
+from drivers.errors import BadInput, suggest, warn
 from drivers.lsl_scope import configure_lsl
-from drivers.outputs import OUTPUTS
+from drivers.outputs import OUTPUTS, Output
 from drivers.registry import Context, split_address
 from drivers.signal import SignalInfo
 from drivers.sources import SOURCES, Source
+
+log = logging.getLogger(__name__)
 
 BUFFER_SECONDS = 30.0
 Marker = Mapping[str, Any]
@@ -83,6 +87,7 @@ class Rig:
         self.rng = np.random.default_rng([self._seed, zlib.crc32(kind.encode())])
         self.listeners: list[Callable[[float, Marker], None]] = []
         self.interrupted = False
+        self.on_air = False  # until the task begins, markers are only recorded
 
     def __enter__(self) -> "Rig":
         with ExitStack() as stack:
@@ -97,6 +102,7 @@ class Rig:
             self._report()
 
     def emit(self, time: float, event: Marker) -> None:
+        """Send a marker to the recording and every output. Any thread may call this."""
         for listener in self.listeners:
             listener(time, event)
 
@@ -110,6 +116,8 @@ class Rig:
 
     def _start(self, stack: ExitStack) -> None:
         context = Context(self.time.now, self.config.device, self.config.file)
+        if unknown := sorted(set(context.devices) - set(known := [*SOURCES.entries(), *OUTPUTS.entries()])):
+            raise BadInput(f"There is no driver for the settings 'device.{unknown[0]}'. {suggest(unknown[0], known)}")
         source = self._create_source(context)
         outputs = [OUTPUTS.create(address, context) for address in self._outputs]
         if not self.time.simulated and self._kind != "record":
@@ -119,7 +127,7 @@ class Rig:
         for output in outputs:
             stack.callback(output.close)
             output.open()
-            self.listeners.append(output.send)
+        self.listeners.append(partial(self._publish, outputs))
         stack.callback(source.close)
         self.info = source.open()
         self._check(self.info)
@@ -127,12 +135,17 @@ class Rig:
         self.path = self._path or self._fresh_path()
         recorder = Recorder(self.path, self.info, self._metadata(), sync=not self.time.simulated)
         stack.callback(recorder.close)
-        self.listeners.append(recorder.send)
+        self.listeners += [recorder.send, _log_device]
         self.buffer = Buffer(self.info, BUFFER_SECONDS)
         self.intake = Intake(source, self.buffer, self.time.now, recorder.samples, self.emit)
         stack.callback(self.intake.finish)
         stack.enter_context(self.time.every(POLL_SECONDS, self.intake.step))
         stack.enter_context(self.time.every(5.0 if self.time.simulated else FLUSH_SECONDS, recorder.step))
+
+    def _publish(self, outputs: Sequence[Output], time: float, event: Marker) -> None:
+        if self.on_air:
+            for output in outputs:
+                output.send(time, event)
 
     def _create_source(self, context: Context) -> Source:
         source = SOURCES.create(self._address, context)
@@ -195,6 +208,15 @@ class Rig:
             warn(f"The source's time stamps {intake.clock.stamps_refused}, so arrival times were used instead.")
         if intake.longest_delay > 0.25 and not self.time.simulated:
             warn(f"Samples came up to {intake.longest_delay:.2f} s late. That delays decisions but shifts no epoch.")
+
+
+def _log_device(time: float, event: Marker) -> None:
+    if event["event"] != "device":
+        return
+    if (volts := event.get("battery_volts")) is not None:
+        log.info("Battery: %.2f V", volts)
+    if impedances := event.get("impedance_kohm"):
+        log.info("Impedance in kΩ: %s", ", ".join(f"{name} {value:.0f}" for name, value in impedances.items()))
 
 
 def _version(package: str) -> str | None:

@@ -77,7 +77,9 @@ class Stage:
         return keys
 
     def hold(self, view: View, seconds: float, event: Marker | None = None) -> None:
+        """Show a view for so long, not counting any pause."""
         for count in range(self.refresh.frames(seconds)):
+            self.interlude()
             self.frame(view, None if count else event)
 
     def introduce(self, title: str, instructions: str) -> None:
@@ -90,15 +92,21 @@ class Stage:
             self._await_key(notice)
             self._await_key(Message(title, instructions, footer))
         elif not self.rig.options.headless:
-            self.hold(notice, _NOTICE_SECONDS)
+            for _ in range(self.refresh.frames(_NOTICE_SECONDS)):
+                self.frame(notice)
         while self.rig.time.now() - began < _LEAD_SECONDS:
             self.frame(Message(title, instructions))
+        self.rig.on_air = True
         self.interlude()
+
+    @property
+    def must_pause(self) -> bool:
+        return self._pause_asked or self.rig.intake.stalled
 
     def interlude(self) -> bool:
         """Stay here for as long as the run is paused or the signal is lost. True if it was."""
         interrupted = False
-        while self._pause_asked or self.rig.intake.stalled:
+        while self.must_pause:
             interrupted = True
             reason = "no signal" if self.rig.intake.stalled else "key"
             self.rig.emit(self.rig.time.now(), {"event": "pause", "reason": reason})

@@ -7,9 +7,6 @@ from typing import Any
 
 import pylsl
 
-# Other programs need this long to find the stream and connect before its first event.
-LEAD_SECONDS = 2.0
-
 
 class MarkerOutlet:
     def __init__(self) -> None:

@@ -59,6 +59,7 @@ def test_an_earlier_model_is_kept(bci, calibration):
     ("command", "message"),
     [
         ("run grid --source sim --headless --set decision.treshold=0.8", "Did you mean 'decision.threshold'?"),
+        ("run grid --source sim --model MODEL --headless --set device.lls.wait=1", "Did you mean 'lsl'?"),
         ("run gird --source sim", "Did you mean 'grid'?"),
         ("run grid --source sim --set threshold", "key=value"),
         ("run grid --source lls --model MODEL --headless", "Did you mean 'lsl'?"),

@@ -6,14 +6,18 @@ from tests.support.processes import started
 
 
 @pytest.fixture(scope="module")
-def picture(display, tmp_path_factory):
+def drawn(display, tmp_path_factory):
     folder = tmp_path_factory.mktemp("pictures")
     with started("tests.support.pictures", folder, env=display) as process:
-        _, errors = process.communicate(timeout=120)
+        texts, errors = process.communicate(timeout=120)
     assert process.returncode == 0, errors
+    return folder, int(texts)
 
+
+@pytest.fixture
+def picture(drawn):
     def load(name):
-        with Image.open(folder / f"{name}.png") as image:
+        with Image.open(drawn[0] / f"{name}.png") as image:
             return np.asarray(image.convert("RGB"), int)
 
     return load
@@ -49,3 +53,7 @@ def test_rsvp_shows_one_arrow_at_the_centre_pointing_up(picture):
     rows, columns = coloured(picture("rsvp-up"))
     assert abs(columns.mean() - 400) < 3
     assert np.bincount(rows).argmax() < 300  # the head is its widest part
+
+
+def test_changing_text_does_not_pile_up(drawn):
+    assert 0 < drawn[1] < 70

@@ -1,5 +1,6 @@
-"""Draws every view in a real window and saves it. Usage: FOLDER."""
+"""Draws every view in a real window and saves it. Usage: FOLDER. Prints how many texts outlive 200 changes."""
 
+import gc
 import sys
 import time
 from pathlib import Path
@@ -23,4 +24,8 @@ if __name__ == "__main__":
     window = Window(time.perf_counter, time.sleep)
     for name, view in VIEWS.items():
         window.picture(view).save(Path(sys.argv[1]) / f"{name}.png")
+    for number in range(200):
+        window.show(Board(grid(DIRECTIONS), heading=f"Selection {number}"))
+    gc.collect()
+    print(sum(type(thing).__name__ == "TextStim" for thing in gc.get_objects()))
     window.close()
