@@ -11,5 +11,9 @@ SOURCES = Registry(
         "sim": "drivers.sources.simulated.person:SimulatedPerson",
         "lsl": "drivers.sources.lsl:LslSource",
         "file": "drivers.sources.playback:Playback",
+        "ibva": "drivers.sources.ibva:Ibva",
+        "polymate": "drivers.sources.polymate:Polymate",
+        "fieldtrip": "drivers.sources.fieldtrip:FieldTrip",
+        "brainflow": "drivers.sources.brainflow:BrainFlow",
     },
 )
