@@ -19,4 +19,4 @@ class Output(Protocol):
         """Let the device go. Safe at any time, and more than once."""
 
 
-OUTPUTS = Registry("output", {})
+OUTPUTS = Registry("output", {"trigger": "drivers.outputs.trigger:TriggerBox"})
