@@ -1,0 +1,1 @@
+"""Stand-ins for hardware that speak its real protocol. Try `python -m drivers.emulators --help`."""

@@ -1,0 +1,81 @@
+"""Runs an emulator until Ctrl+C. An amplifier is worn by a simulated person who watches `bci-markers`."""
+
+import argparse
+import json
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import Any
+
+import pylsl
+from pylsl.util import LostError
+
+from drivers.emulators.base import Amplifier
+from drivers.emulators.fieldtrip import FieldTripEmulator
+from drivers.emulators.ibva import IbvaEmulator
+from drivers.emulators.lsl import LslEmulator
+from drivers.emulators.trigger import TriggerEmulator
+from drivers.errors import BadInput
+from drivers.lsl_scope import configure_lsl
+from drivers.registry import Context
+from drivers.sources import Source
+from drivers.sources.simulated.person import SimulatedPerson
+from drivers.sources.simulated.settings import SimSettings
+
+_AMPLIFIERS: dict[str, tuple[Callable[[Source], Amplifier], dict[str, Any]]] = {
+    "ibva": (IbvaEmulator, {"rate": 120, "channels": ("Cz", "Pz")}),
+    "fieldtrip": (lambda source: FieldTripEmulator(source, names=True), {}),
+    "lsl": (LslEmulator, {}),
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("python -m drivers.emulators", description=__doc__)
+    parser.add_argument("device", choices=[*_AMPLIFIERS, "trigger"])
+    parser.add_argument("wishes", nargs="*", default=[], help="what the person wants in free choice, in order")
+    arguments = parser.parse_args()
+    try:
+        with suppress(KeyboardInterrupt):
+            _show_triggers() if arguments.device == "trigger" else _wear(arguments.device, arguments.wishes)
+    except BadInput as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)
+
+
+def _wear(device: str, wishes: list[str]) -> None:
+    configure_lsl(network=False)
+    emulate, signal = _AMPLIFIERS[device]
+    person = SimulatedPerson("", Context(pylsl.local_clock))
+    person.become(SimSettings(auc=0.95, wishes=tuple(wishes), **signal))
+    with emulate(person) as amplifier:
+        print(f"--source {amplifier.address}", flush=True)
+        for stamp, event in _markers():
+            person.send(stamp, event)
+
+
+def _markers() -> Iterator[tuple[float, Any]]:
+    """Of one run after another."""
+    while True:
+        for stream in pylsl.resolve_byprop("name", "bci-markers", timeout=0.5)[:1]:
+            inlet = pylsl.StreamInlet(stream, recover=False)
+            with suppress(LostError):
+                while True:
+                    sample, stamp = inlet.pull_sample(timeout=0.2)
+                    if sample:
+                        yield stamp, json.loads(sample[0])
+
+
+def _show_triggers() -> None:
+    with TriggerEmulator() as box:
+        print(f"--output {box.address}", flush=True)
+        while True:
+            time.sleep(0.1)
+            with box.lock:
+                changes, box.changes = box.changes, []
+            for moment, value in changes:
+                print(f"{moment:.3f} {value}", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,38 @@
+"""A trigger box on a pseudo-terminal."""
+
+import time
+
+from drivers.emulators.base import Emulator
+from drivers.emulators.pseudo_terminal import PseudoTerminal
+
+
+class TriggerEmulator(Emulator):
+    """`changes` holds each byte that set the lines, with the `time.perf_counter` at which it was seen."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.changes: list[tuple[float, int]] = []
+        self._terminal = PseudoTerminal()
+
+    @property
+    def address(self) -> str:
+        return f"trigger:{self._terminal.path}"
+
+    @property
+    def values(self) -> list[int]:
+        with self.lock:
+            return [value for _, value in self.changes]
+
+    def _connect(self) -> None:
+        self._terminal.open()
+
+    def _disconnect(self) -> None:
+        self._note()
+        self._terminal.close()
+
+    def _tick(self) -> None:
+        if self.plugged:
+            self._note()
+
+    def _note(self) -> None:
+        self.changes += [(time.perf_counter(), value) for value in self._terminal.read()]
