@@ -68,7 +68,7 @@ def _timing(table: Table, settings: FileSettings) -> tuple[float, Sequence[int]]
         return snapped(rate, _RATES, _TOLERANCE), breaks
     if settings.rate is None:
         raise BadInput(
-            f"The time stamps in {table.path} do not show its rate; a spreadsheet may have rounded them. "
+            f"The time stamps in {table.path} do not show its rate: some are missing, or a spreadsheet rounded them. "
             "Use the file as it was recorded, or give the rate with --rate (256 for most headbands)."
         )
     return settings.rate, ()

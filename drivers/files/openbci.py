@@ -38,7 +38,7 @@ def read(table: Table, settings: FileSettings) -> Recording:
     rate = (settings.rate or 0.0) if rate is None else rate
     stated = table.stated(r"number of channels")
     check_limits(str(table.path), 1 if stated is None else int(min(stated, 1e18)), rate)
-    if exg := table.find(_EXG):
+    if exg := sorted(table.find(_EXG), key=lambda column: int(re.sub(r"\D", "", table.header[column])[:9] or 0)):
         table.check_width(len(table.header))
         counter = table.find("sampleindex")
         pins = [column for column, name in enumerate(table.header) if is_trigger(name, settings)]

@@ -57,10 +57,8 @@ def _role(table: Table, column: int, name: str, settings: FileSettings) -> str:
         return ""
     if is_marker_label(name):
         return "signal" if _is_analogue(table, column) else "marker"
-    if number("".join(table.example[column : column + 1])) is None:
-        cells = set(table.texts(column)) - {""}
-        if not any(number(cell) is not None for cell in cells):
-            return "marker" if cells and not name else ""
+    if table.is_text(column):
+        return "marker" if not name and any(table.texts(column)) else ""
     return "signal" if name and not name.isdecimal() else _unnamed_role(table, column)
 
 
@@ -96,8 +94,9 @@ def _timing(table: Table, column: int | None, given: float | None) -> tuple[floa
             check_rate(f"{table.path} is read at", given, measured)
         return given or snapped(measured, _RATES), breaks
     if given is None:
+        cause = "it has no time column" if column is None else "its time column has holes, or is not in seconds"
         raise BadInput(
-            f"{table.path} is a plain table that does not show its sampling rate. "
+            f"{table.path} does not show its sampling rate: {cause}. "
             "Give it in Hz with --rate, or as file.rate in the config."
         )
     if column is not None and stamps is None:

@@ -22,7 +22,9 @@ def read(table: Table, settings: FileSettings) -> Recording:
         raise damaged(table.path, "it starts as a Polymate export does, but its header has no CLOCK column")
     lines = (split_cells(title, table.delimiter) for title in table.titles)
     units = next((cells for cells in lines if word(cells[0]) == "unit"), [])
-    channels = {column: name for column, name in enumerate(table.header) if name and column not in clock}
+    channels = {
+        column: name for column, name in enumerate(table.header) if column not in clock and not table.is_text(column)
+    }
     stamps = read_stamps(table, clock[0])
     breaks = () if stamps is None else rate_and_breaks(stamps)[1]
     return table_recording(table, table.stated(_RATE) or 0.0, channels, units=dict(enumerate(units)), breaks=breaks)

@@ -59,6 +59,13 @@ class Table:
                 values[start : start + _BLOCK_ROWS] = self._block(slice(start, start + _BLOCK_ROWS), columns)
         return values
 
+    def is_text(self, column: int) -> bool:
+        """Whether a column holds no number at all, as one of remarks."""
+        cells = self.example[column : column + 1]
+        return all(number(cell) is None for cell in cells) and all(
+            number(cell) is None for cell in set(self.texts(column))
+        )
+
     def check_width(self, width: int) -> None:
         """Refuse a row with cells beyond the last column: its others may be shifted."""
         for line, row in zip(self.line_numbers, self.rows, strict=True):

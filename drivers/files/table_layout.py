@@ -17,7 +17,9 @@ MAX_LINE = 64 * MAX_COLUMNS
 _HEAD_LINES = 100
 _DELIMITERS = "\t;,| "  # the first wins a tie
 _BLANK = _DELIMITERS + '"\u3000\xa0'
-_COMMENT = ("#", "%", '"#', '"%')
+_COMMENT = re.compile(r'"?(%|#(?![A-Z/0]+[!?]|N/A|#+[,;\t]))')  # a spreadsheet's #DIV/0! is a cell, not a comment
+_STATED_RATE = re.compile(r"sampl(e|ing)[ _]*rate", re.IGNORECASE)
+_NOT_A_NAME = re.compile(r"-*|m?s|sec|a\.?u\.?", re.IGNORECASE)
 _TIME = re.compile(r"([\d/.-]{6,10}[ T])?\d{1,2}:\d\d[\d:.,]*( ?[AP]M|Z|[+-][\d:]{4,5})?", re.IGNORECASE)
 _COMMAS_FOR_BOTH = re.compile(r"-?\d+(,\d+)?(, -?\d+,\d+){2,}(, .*)?")
 
@@ -35,22 +37,27 @@ def read_table(path: Path) -> Table:
     head = [split_cells(lines[index], delimiter) for index in used[:_HEAD_LINES]]
     if any(len(cells) > MAX_COLUMNS for cells in head):
         raise _too_wide(path)
-    example, first = _first_row(path, head)
+    example, first = _first_row(path, [[] if _is_title(cells[0]) else cells for cells in head])
     above = [lines[index] for index in used[:first]]
     titles, header = _header(above, delimiter, example)
     repeats = set(above)
-    used = [i for i in used[first:] if lines[i] not in repeats and not lines[i].startswith(_COMMENT)]
+    used = [i for i in used[first:] if lines[i] not in repeats and not _COMMENT.match(lines[i])]
     if used and used[-1] == len(lines) - 1 and _is_cut([lines[index] for index in used[-20:]], delimiter):
         used.pop()
         warn(f"{path} is cut short; its {len(used)} whole rows were read.")
     if not used:
         raise no_samples(path)
-    points = any(has_point(cell) and number(cell) is not None for cells in head[first:] for cell in cells)
+    numbers = [cell for cells in head[first:] for cell in cells if number(cell) is not None]
+    points = sum(map(has_point, numbers)) >= max(1, sum("," in cell for cell in numbers))
     return Table(path, titles, header, [lines[i] for i in used], [i + 1 for i in used], delimiter, example, points)
 
 
 def is_value(cell: str) -> bool:
     return number(cell) is not None or bool(_TIME.fullmatch(cell))
+
+
+def _is_title(start: str) -> bool:
+    return bool(_COMMENT.match(start) or _STATED_RATE.match(start))
 
 
 def _too_wide(path: Path) -> BadInput:
@@ -89,7 +96,7 @@ def _are_numbered_names(cells: list[str], below: list[list[str]]) -> bool:
     """A header such as `time,1,2` or `0,1,2`."""
     digits = [cell for cell in cells if is_value(cell)]
     counts = any(digits == [str(start + step) for step in range(len(digits))] for start in (0, 1))
-    named = len(digits) > 1 and bool(below) and not is_value(cells[0]) and is_value(below[0][0])
+    named = len(digits) > 1 and any(below[:1]) and not is_value(cells[0]) and is_value(below[0][0])
     return counts and (len(digits) > 2 or named)
 
 
@@ -99,11 +106,13 @@ def _header(above: list[str], delimiter: str, example: list[str]) -> tuple[list[
     values = sum(map(is_value, example))
     for position in reversed(range(len(above))):
         line = above[position]
-        cells = split_cells(line.lstrip("#% ") if line.startswith(_COMMENT) else line, delimiter)
+        cells = split_cells(line.lstrip("#% ") if _COMMENT.match(line) else line, delimiter)
         names = [cell for cell in cells if cell]
-        if position and not units and sum(bool(microvolts_per(name.strip("()[]"))) for name in names) >= values / 2:
-            units = [cell.strip("()[]") for cell in cells]
-        elif len(names) >= (values if line.startswith(_COMMENT) else min(2, values - (not cells[0]))):
+        bare = ["" if _NOT_A_NAME.fullmatch(unit := cell.strip("()[]")) else unit for cell in cells]
+        voltages, others = sum(bool(microvolts_per(unit)) for unit in bare), sum(map(bool, bare))
+        if position and not units and 2 * voltages >= others:
+            units = bare
+        elif len(names) >= (values if _COMMENT.match(line) else min(2, values - (not cells[0]))):
             pairs = zip(cells, units + [""] * len(cells), strict=False)
             return above[:position], [f"{name} ({unit})" if unit else name for name, unit in pairs]
     return above, []

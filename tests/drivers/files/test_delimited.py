@@ -84,6 +84,12 @@ def test_numbered_names_an_index_and_words_are_not_samples(path):
     assert read(text(path, ["who,Cz"], ["ann"] * 40, VALUES[:, 0]), rate=100).info.channels == ("Cz",)
 
 
+def test_a_row_of_dashes_is_no_header_and_stamps_may_keep_their_points(path):
+    recording = read(text(path, ["time;Cz;Pz", "s;-;-"], TIMES, ["44,922"] * 40, ["-2,500"] * 40, delimiter=";"))
+    assert (recording.info.rate, recording.info.channels) == (100, ("Cz", "Pz"))
+    np.testing.assert_allclose(recording.samples[0], [44.922, -2.5])
+
+
 def test_one_column_with_decimal_commas(path):
     assert read(text(path, ["Cz"], ["1,5", "-2,25", "3"]), rate=100).samples.tolist() == [[1.5], [-2.25], [3]]
 
@@ -116,6 +122,8 @@ def test_empty_cells_are_missing_values(path):
         (["Cz,Pz", "1.5,2", "3", "4,5"], "line 3.*1 cells"),
         (["Cz;Pz", "1.5;2", "1,234;3"], "line 3.*thousands"),
         (["onset\tduration\ttrial_type", "1\t0\ttarget"], "table of events"),
+        (["Cz,Pz", "1.5,2", "#DIV/0!,3", "4,5"], "line 3: '#DIV/0!' is not"),
+        (["Sampling Rate(Hz),500", "Unit,uV", "CLOCK,Cz"], "no rows of numbers"),
         (["1.5," * 5000], "limit is 1024"),
         (["Sampling Rate(Hz),9999999", "CLOCK,Cz", "10:00:00.000,1.5"], "at most 100000 Hz"),
     ],

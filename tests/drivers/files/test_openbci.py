@@ -57,3 +57,10 @@ def test_real_recordings(data, name, count, first):
     recording = read_recording(next((data / "formats").glob(f"{name}*.txt")))
     assert (recording.info.rate, recording.samples.shape, recording.events) == (250, (count, 8), ())
     assert recording.samples[0, 0] == pytest.approx(first)
+
+
+def test_decimal_commas_between_commas_and_spaces(tmp_path):
+    path = old(tmp_path / "a.txt", range(9))
+    titles, _, rows = path.read_text().partition("SampleIndex")
+    path.write_text(titles + rows.replace(".", ","))
+    np.testing.assert_array_equal(read_recording(path).samples[:, 3], signal(9)[:, 0])

@@ -124,3 +124,11 @@ def test_a_setting_chooses_among_streams(tmp_path):
     assert read_recording(path, FileSettings(stream="B")).samples.shape == (400, 1)
     with pytest.raises(BadInput, match=r"no signal called 'c'.*'a'.*'b'"):
         read_recording(path, FileSettings(stream="c"))
+
+
+def test_streams_with_one_name_are_told_apart_by_source_id(tmp_path):
+    twins = [xdf_stream(TIMES, signal()[:, :n], name=f"amp</name><source_id>s{n}</source_id><name>") for n in (1, 2)]
+    path = xdf(tmp_path / "a.xdf", *twins)
+    with pytest.raises(BadInput, match=r"source id s1.*source id s2"):
+        read_recording(path, FileSettings(stream="amp"))
+    assert read_recording(path, FileSettings(stream="s2")).samples.shape == (400, 2)
