@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -35,6 +36,7 @@ def main() -> None:
     parser.add_argument("device", choices=[*_AMPLIFIERS, "trigger"])
     parser.add_argument("wishes", nargs="*", default=[], help="what the person wants in free choice, in order")
     arguments = parser.parse_args()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a kill, too, removes the port
     try:
         with suppress(KeyboardInterrupt):
             _show_triggers() if arguments.device == "trigger" else _wear(arguments.device, arguments.wishes)
@@ -45,9 +47,9 @@ def main() -> None:
 
 def _wear(device: str, wishes: list[str]) -> None:
     configure_lsl(network=False)
-    emulate, signal = _AMPLIFIERS[device]
+    emulate, wearer = _AMPLIFIERS[device]
     person = SimulatedPerson("", Context(pylsl.local_clock))
-    person.become(SimSettings(auc=0.95, wishes=tuple(wishes), **signal))
+    person.become(SimSettings(auc=0.95, wishes=tuple(wishes), **wearer))
     with emulate(person) as amplifier:
         print(f"--source {amplifier.address}", flush=True)
         for stamp, event in _markers():
@@ -57,7 +59,7 @@ def _wear(device: str, wishes: list[str]) -> None:
 def _markers() -> Iterator[tuple[float, Any]]:
     """Of one run after another."""
     while True:
-        for stream in pylsl.resolve_byprop("name", "bci-markers", timeout=0.5)[:1]:
+        for stream in pylsl.resolve_byprop("name", "bci-markers", timeout=0.75)[:1]:  # 0.5 s can miss it
             inlet = pylsl.StreamInlet(stream, recover=False)
             with suppress(LostError):
                 while True:

@@ -8,8 +8,8 @@ import pylsl
 from drivers.errors import BadInput
 
 # A search always takes its whole time, or a second stream of the same name could go unnoticed.
+# liblsl asks its known peers only after half a second, so a shorter one misses streams.
 _SEARCH_SECONDS = 1.0
-_SEARCH_AGAIN_SECONDS = 0.5
 
 
 class StreamSearch:
@@ -21,12 +21,11 @@ class StreamSearch:
 
     def __init__(self, name: str, source_id: str | None, host: str | None, wait: float) -> None:
         self._name, self._source_id, self._host, self._wait = name, source_id, host, wait
-        self._seconds = _SEARCH_SECONDS
 
     def find(self) -> Any:
         deadline = time.monotonic() + self._wait
         while True:
-            found = pylsl.resolve_streams(wait_time=self._seconds)
+            found = pylsl.resolve_streams(wait_time=_SEARCH_SECONDS)
             if matches := [stream for stream in found if self._fits(stream)]:
                 break
             if time.monotonic() >= deadline:
@@ -37,7 +36,7 @@ class StreamSearch:
         if len(matches) > 1:
             raise BadInput(f"More than one LSL stream fits: {_listed(matches)}. {_how_to_pick(matches)}")
         self._name, self._host = matches[0].name(), matches[0].hostname()
-        self._wait, self._seconds = 0.0, _SEARCH_AGAIN_SECONDS
+        self._wait = 0.0
         return matches[0]
 
     def _fits(self, stream: Any) -> bool:

@@ -75,6 +75,12 @@ def test_a_lost_stream_is_not_replaced_by_another(monkeypatch):
         search.find()
 
 
+def test_a_stream_is_found_again_behind_a_newer_outlet(name):
+    outlets = [pylsl.StreamOutlet(described(each)) for each in (name, f"{name}-newer")]
+    search = StreamSearch(name, None, None, 30)
+    assert search.find().uid() == search.find().uid() == outlets[0].get_info().uid()
+
+
 def test_stamps_follow_the_clock_correction_without_waiting_for_it(monkeypatch):
     monkeypatch.setattr("drivers.sources.lsl._CORRECTION_SECONDS", 0)
     timeouts = []
