@@ -35,11 +35,12 @@ class SerialPort:
     def open(self) -> None:
         """Take the port for this program alone, or raise `BadInput`."""
         self.close()
+        failures: tuple[type[Exception], ...] = (ValueError, *_FAILURES)  # a baud rate that the port lacks
         try:
             self._port = serial.Serial(
                 self.name, timeout=0, write_timeout=_WRITE_SECONDS, exclusive=True, **self._options
             )
-        except (ValueError, *_FAILURES) as error:
+        except failures as error:
             raise BadInput(f"The port {self.name} for {self._device} {_cause_and_remedy(error)}") from None
 
     def read(self) -> bytes:

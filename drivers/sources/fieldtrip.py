@@ -65,7 +65,7 @@ class FieldTrip:
 
     def _montage(self, header: Header) -> Montage:
         channels = [Channel(name, resolution=r) for name, r in zip(header.names, header.resolutions, strict=True)]
-        return Montage("The FieldTrip buffer", header.rate, channels, self._settings, "device.fieldtrip")
+        return Montage("FieldTrip", header.rate, channels, self._settings, "device.fieldtrip")
 
 
 def host_and_port(address: str) -> tuple[str, int]:
