@@ -13,7 +13,7 @@ MachineAddresses = {127.0.0.1}
 [lab]
 KnownPeers = {127.0.0.1}
 """
-_QUIET = "[log]\nlevel = -2\n"
+_QUIET = "[log]\nlevel = -3\n"
 
 
 def configure_lsl(*, network: bool) -> None:

@@ -1,6 +1,7 @@
 """Validated settings, and errors about them that a person can act on."""
 
 import difflib
+import re
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
@@ -49,13 +50,19 @@ def _describe(problem: Mapping[str, Any], schema: type[Settings], prefix: str) -
     if problem["type"] == "extra_forbidden":
         return f"There is no setting '{prefix}{name}'. {_nearest(name, problem['input'], schema, prefix)}"
     message = problem["msg"].removeprefix("Value error, ").rstrip(".")
+    message = re.sub(r"^(Input|Tuple|String|Dictionary) should| after validation", _plainer, message)
+    message = message.replace("a valid tuple", "a list in square brackets").replace("a valid dictionary", "a table")
     if problem["type"] == "missing":
         return f"The setting '{prefix}{name}' is missing. Add it."
     if not name or isinstance(problem["input"], Mapping):
-        return f"{prefix}{name}: {message}.".removeprefix(": ")
+        return f"{(prefix + name).rstrip('.')}: {message}.".removeprefix(": ")
     value = repr(problem["input"])
     value = value if len(value) <= 60 else value[:57] + "..."
-    return f"The setting '{prefix}{name}' cannot be {value}: {message.replace('Input should', 'it should')}."
+    return f"The setting '{prefix}{name}' cannot be {value}: {message}."
+
+
+def _plainer(match: re.Match[str]) -> str:
+    return "it should" if match[1] else ""
 
 
 def _nearest(name: str, value: Any, schema: type[Settings], prefix: str) -> str:

@@ -1,5 +1,6 @@
 """A config from a preset or a TOML file, what that extends, and overrides."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from importlib import resources
@@ -61,7 +62,7 @@ def _read(name: str, folder: Path, depth: int) -> Table:
     else:
         raise BadInput(f"'{name}' is neither a file nor a preset. {suggest(Path(name).stem, presets())}")
     try:
-        values = _tidy(tomllib.loads(text), name)
+        values = _tidy(tomllib.loads(_plain_spaces(text)), name)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise BadInput(
             f"{name} is not valid TOML: {error}. Correct that line: text goes in straight quotes, "
@@ -72,6 +73,13 @@ def _read(name: str, folder: Path, depth: int) -> Table:
     if "extends" not in values:
         return values
     return _merge(_read(str(values.pop("extends")), path.parent, depth + 1), values)
+
+
+def _plain_spaces(text: str) -> str:
+    """No-break and full-width spaces round a key, as web pages and Japanese keyboards give them."""
+    return re.sub(
+        r"(?m)^[\w. \t\u00a0\u3000-]*=[ \u00a0\u3000]*", lambda match: re.sub("[\u00a0\u3000]", " ", match[0]), text
+    )
 
 
 def _tidy(table: Table, name: str, depth: int = 0) -> Table:

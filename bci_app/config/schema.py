@@ -2,6 +2,7 @@
 
 from collections import Counter
 from typing import Annotated, Any, Literal, Self
+from unicodedata import normalize
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
@@ -23,7 +24,9 @@ def _distinct(names: tuple[str, ...]) -> tuple[str, ...]:
 
 
 Names = Annotated[tuple[str, ...], AfterValidator(_distinct)]
-AnyCase = BeforeValidator(lambda value: value.strip().casefold() if isinstance(value, str) else value)
+AnyCase = BeforeValidator(
+    lambda value: normalize("NFKC", value).strip().casefold() if isinstance(value, str) else value
+)
 OrOff = BeforeValidator(lambda value: None if value is False or value == "off" else value)  # TOML has no null
 Seconds = Annotated[float, Field(gt=0, le=600)]
 Policy = Literal["rb-arq", "rb-sr-arq", "fixed"]

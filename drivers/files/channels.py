@@ -1,9 +1,12 @@
-"""Telling EEG from the other channels that amplifiers send along with it."""
+"""What a channel holds, and in which unit, from the way that files and streams describe it."""
 
+import math
 import re
+from collections.abc import Sequence
+from contextlib import suppress
 
 from drivers.files.cells import word
-from drivers.signal import ChannelKind
+from drivers.signal import ChannelKind, microvolts_per
 
 _EOG = re.compile(r"(?<![a-z])[hvlr]?eog")
 _OTHER = re.compile(
@@ -30,3 +33,25 @@ def channel_kind(label: str, declared: str = "") -> ChannelKind:
     if "eog" in declared or _EOG.search(label):
         return "eog"
     return "eeg" if declared in ("", "eeg", "exg") and not _OTHER.search(label) else "other"
+
+
+def unit_factor(unit: str) -> float | None:
+    """To microvolts, from a voltage's name or from a power of ten of volts, as MNE-LSL writes it."""
+    if re.fullmatch(r"\s*(0|-[1-9]|-1[0-2])\s*", unit):
+        return float(10.0 ** (int(unit) + 6))
+    return microvolts_per(unit)
+
+
+def scaling_factor(text: str) -> float:
+    """Brain Products' programs state it for raw counts. Others state it for floats that are scaled already."""
+    with suppress(ValueError):
+        if 0 < float(text) < math.inf:
+            return float(text)
+    return 1.0
+
+
+def channel_kinds(labels: Sequence[str], types: Sequence[str]) -> list[ChannelKind]:
+    """Of an EEG stream's channels. Some programs put the electrode's make as its type, which is then ignored."""
+    if all(channel_kind("", declared) != "eeg" for declared in types):
+        types = [""] * len(types)
+    return list(map(channel_kind, labels, types))

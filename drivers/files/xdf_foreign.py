@@ -8,12 +8,12 @@ import numpy as np
 
 from drivers.errors import BadInput, warn
 from drivers.files.access import no_samples
-from drivers.files.channels import channel_kind
+from drivers.files.channels import channel_kind, channel_kinds, scaling_factor, unit_factor
 from drivers.files.markers import Marker, parse_marker, with_markers
 from drivers.files.recording import Event, Recording
 from drivers.files.timeline import Timeline, check_rate, fit_timeline
 from drivers.files.xdf_streams import Stream, first_stamp, load
-from drivers.signal import MAX_CHANNELS, Floats, SignalInfo, check_limits, microvolts_per
+from drivers.signal import MAX_CHANNELS, Floats, SignalInfo, check_limits
 
 _UNIX_TIME = 1e9  # LSL counts from boot, and no computer has been up for 31 years
 _MARKER_TYPES = ("marker", "event", "trigger", "stim")
@@ -106,21 +106,16 @@ def _describe(path: Path, signal: Stream, rate: float) -> tuple[SignalInfo, Floa
     channels = (listed + [Element("channel")] * signal.channels)[: signal.channels]
     labels = tuple(channel.findtext("label") or channel.findtext("name", "") for channel in channels)
     types = [channel.findtext("type", "") for channel in channels]
-    if all(channel_kind("", declared) != "eeg" for declared in types) and signal.type == "eeg":
-        types = [""] * len(types)  # some programs put the electrode's make here
-    kinds = tuple(map(channel_kind, labels, types))
+    kinds = tuple(channel_kinds(labels, types) if signal.type == "eeg" else map(channel_kind, labels, types))
     units = [channel.findtext("unit", "").strip() for channel in channels]
-    factors = [_factor(unit) for unit in units]
+    factors = [unit_factor(unit) for unit in units]
     odd = {u for u, f, kind in zip(units, factors, kinds, strict=True) if u and f is None and kind == "eeg"}
     if odd:
         warn(f"{path} gives its EEG in '{min(odd)}', which is no voltage. The values are taken as microvolts.")
     info = SignalInfo(signal.name or path.name, rate, labels, kinds)
-    return info, np.array([factor or 1.0 for factor in factors])
-
-
-def _factor(unit: str) -> float | None:
-    """MNE-LSL writes a unit as a power of ten of volts."""
-    return {"0": 1e6, "-3": 1e3, "-6": 1.0, "-9": 1e-3}.get(unit) or microvolts_per(unit)
+    counts = signal.text("channel_format").startswith("int")
+    steps = [scaling_factor(channel.findtext("scaling_factor", "")) if counts else 1.0 for channel in channels]
+    return info, np.array([factor or 1.0 for factor in factors]) * steps
 
 
 def _marker_streams(path: Path, streams: list[Stream], signal: Stream) -> list[Stream]:

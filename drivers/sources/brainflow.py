@@ -121,7 +121,7 @@ def _library() -> Any:
 
         board_shim.BoardShim.disable_board_logger()
     except (ImportError, OSError) as error:
-        raise BadInput(f"BrainFlow cannot be loaded ({error}). Install it: pip install 'bci-app[brainflow]'.") from None
+        raise BadInput(f"BrainFlow cannot be loaded ({error}). Install it: pip install brainflow.") from None
     return board_shim
 
 

@@ -1,6 +1,5 @@
 """`lsl` and `lsl:NAME`: any amplifier that streams over the Lab Streaming Layer."""
 
-import math
 from contextlib import suppress
 from typing import Any
 
@@ -11,6 +10,7 @@ from pylsl.util import LostError
 from pylsl.util import TimeoutError as LslTimeout
 
 from drivers.errors import BadInput, DeviceLost
+from drivers.files.channels import scaling_factor
 from drivers.registry import Context
 from drivers.signal import SignalInfo, check_limits
 from drivers.sources.base import Chunk
@@ -100,7 +100,7 @@ def _channels(stream: Any) -> list[Channel]:
     entry = stream.desc().child("channels").child("channel")
     while len(channels) < stream.channel_count() and not entry.empty():
         label, kind, unit = _text(entry, "label") or _text(entry, "name"), _text(entry, "type"), _text(entry, "unit")
-        channels.append(Channel(label, kind, unit, _resolution(_text(entry, "scaling_factor")) if counts else 1.0))
+        channels.append(Channel(label, kind, unit, scaling_factor(_text(entry, "scaling_factor")) if counts else 1.0))
         entry = entry.next_sibling("channel")
     return channels + [Channel()] * (stream.channel_count() - len(channels))
 
@@ -110,11 +110,3 @@ def _text(entry: Any, field: str) -> str:
         return str(entry.child_value(field))
     except UnicodeDecodeError as error:  # a Windows program's "µV"
         return error.object.decode("latin-1")
-
-
-def _resolution(text: str) -> float:
-    """Brain Products' programs state it for raw counts. Others state it for floats that are scaled already."""
-    with suppress(ValueError):
-        if 0 < float(text) < math.inf:
-            return float(text)
-    return 1.0

@@ -1,6 +1,5 @@
 """From the channels that a device sends to those that a run uses: names, kinds and microvolts."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, Self
@@ -10,16 +9,9 @@ from numpy.typing import NDArray
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from drivers.errors import BadInput, suggest, warn
-from drivers.files.channels import channel_kind
+from drivers.files.channels import channel_kind, channel_kinds, unit_factor
 from drivers.settings import Settings
 from drivers.signal import ChannelKind, Floats, SignalInfo, channel_key, microvolts_per, unique_names
-
-
-def unit_factor(unit: str) -> float | None:
-    """To microvolts, from a voltage's name or from a power of ten of volts, as MNE-LSL writes it."""
-    if re.fullmatch(r"\s*(0|-[1-9]|-1[0-2])\s*", unit):
-        return float(10.0 ** (int(unit) + 6))
-    return microvolts_per(unit)
 
 
 def _voltage(unit: str) -> str:
@@ -85,7 +77,7 @@ class Montage:
         self._name, self._settings, self._section = name, settings, section
         channels = self._renamed(channels)
         names = unique_names(channel.label for channel in channels)
-        kinds, keep = self._kinds(channels, names), self._kept(names)
+        kinds, keep = channel_kinds(names, [channel.type for channel in channels]), self._kept(names)
         kinds = ["other" if column in keep else kind for column, kind in enumerate(kinds)]
         if "eeg" not in kinds:
             raise BadInput(f"{name} has no EEG among {', '.join(names)}. Name its electrodes in {section}.channels.")
@@ -122,13 +114,6 @@ class Montage:
                 "Name every one, in order."
             )
         return [replace(channel, label=name) for channel, name in zip(channels, names, strict=True)]
-
-    @staticmethod
-    def _kinds(channels: Sequence[Channel], names: Sequence[str]) -> list[ChannelKind]:
-        types = [channel.type for channel in channels]
-        if all(channel_kind("", declared) != "eeg" for declared in types):
-            types = [""] * len(types)  # some programs put the electrode's make here
-        return list(map(channel_kind, names, types))
 
     def _kept(self, names: Sequence[str]) -> set[int]:
         columns = {channel_key(name): column for column, name in enumerate(names)}

@@ -41,6 +41,11 @@ def test_override_values(text, value):
     assert parse_override(text) == ("a", value)
 
 
+def test_what_a_japanese_keyboard_types_is_understood(tmp_path):
+    (tmp_path / "mine.toml").write_text('[layout]\n\u3000kind\u00a0=\u3000"ｒｓｖｐ"', "utf-8")
+    assert load_config("mine.toml").layout.kind == "rsvp"
+
+
 def test_a_bare_name_finds_its_section():
     assert load_config("grid", {"threshold": 0.95}).decision.threshold == 0.95
 
