@@ -10,20 +10,24 @@ from typing import Any
 import numpy as np
 
 from bci_app.config import Config, load_config
+from bci_app.config.loading import full_name
 from bci_app.config.schema import MAX_SELECTIONS
 from bci_app.decoding.model import Model
 from bci_app.model_file import check_destination, load_model, looks_like_model, save_model
+from bci_app.tasks.calibration import record_calibration
+from bci_app.tasks.online import Prior, run_online
 from bci_app.tasks.recording import record_signal
 from bci_app.tasks.replay import replay_config, replay_recording
 from bci_app.tasks.results import Result
 from bci_app.tasks.rig import Options
-from bci_app.tasks.selection import record_calibration, run_online
-from bci_app.tasks.simulation import Simulation, simulate_auc
+from bci_app.tasks.simulation import Simulation, simulate_person
 from drivers.errors import BadInput, RunFailed, warn
 from drivers.files import read_recording
 from paradigms.screen import has_display
 
 log = logging.getLogger(__name__)
+
+_UPDATE_SELECTIONS = 4
 
 PathLike = str | Path
 ConfigLike = str | Path | Config
@@ -34,6 +38,7 @@ def calibrate(
     *,
     source: str | None = None,
     output: PathLike | None = None,
+    update: PathLike | Model | None = None,
     outputs: Sequence[str] = (),
     headless: bool = False,
     wait: bool = True,
@@ -43,14 +48,19 @@ def calibrate(
     """A cued run, recorded in the folder `out`, then training. Returns the model and the recording.
 
     The model is saved to `output`, if given. A run that is left early is trained on as far as it got.
+    With `update`, a few selections check that stored model and are folded into it.
     """
     config = load_config(config)
     if output:
         check_destination(Path(output))
-    path, complete = record_calibration(config, Options(source, outputs, headless, wait, out, seed))
+    stored = None if update is None else _model(update)
+    if stored and not config.calibration.selections:
+        config = load_config(config, {"calibration.selections": _UPDATE_SELECTIONS})
+    options = Options(source, outputs, headless, wait, out, seed)
+    path, complete = record_calibration(config, options, stored.channels if stored else ())
     log.info("Recorded %s", path)
     try:
-        model = train([path], output, config=config)
+        model = train([path], output, config=config, update=stored)
     except BadInput as error:
         raise RunFailed(f"No model could be made. {error} The recording is kept in {path}.") from error
     if not complete:
@@ -59,10 +69,15 @@ def calibrate(
 
 
 def train(
-    recordings: PathLike | Sequence[PathLike], output: PathLike | None = None, *, config: ConfigLike = "grid"
+    recordings: PathLike | Sequence[PathLike],
+    output: PathLike | None = None,
+    *,
+    config: ConfigLike = "grid",
+    update: PathLike | Model | None = None,
 ) -> Model:
-    """Train on labelled recordings, and save the model to `output` if given."""
+    """Train on labelled recordings, or `update` a stored model with them, and save the model to `output` if given."""
     from bci_app.tasks.training import train_model  # only training waits for scikit-learn
+    from bci_app.tasks.updating import update_model
 
     config = load_config(config)
     paths = [Path(recordings)] if isinstance(recordings, str | Path) else [Path(path) for path in recordings]
@@ -70,7 +85,8 @@ def train(
         raise BadInput("Give each recording once: a copy of held-out data in training would flatter the verdict.")
     if output:
         check_destination(Path(output))
-    model = train_model([read_recording(path, config.file) for path in paths], config)
+    loaded = [read_recording(path, config.file) for path in paths]
+    model = train_model(loaded, config)[0] if update is None else update_model(_model(update), loaded, config)
     if output:
         save_model(model, Path(output))
     return model
@@ -83,18 +99,22 @@ def run(
     model: PathLike | Model | None = None,
     outputs: Sequence[str] = (),
     cued: bool = False,
+    prior: Prior | None = None,
     headless: bool = False,
     wait: bool = True,
     out: PathLike | None = None,
     seed: int | None = None,
 ) -> Result:
-    """An online run, recorded in the folder `out`. Only the source `sim` can do without a model."""
+    """An online run, recorded in the folder `out`. Only the source `sim` can do without a model.
+
+    Before each selection, `prior` is given those so far, and returns weights to lay over `decision.prior`.
+    """
     config, options = load_config(config), Options(source, outputs, headless, wait, out, seed)
     if model is None:
         if (source or config.source or "sim").casefold() != "sim":
             raise BadInput("A run needs a model. Make one with bci calibrate, and give it with --model.")
         model = _calibrate_quickly(config, options)
-    return run_online(config, options, _model(model), cued=cued)
+    return run_online(config, options, _model(model), cued=cued, prior=prior)
 
 
 def demo(
@@ -126,32 +146,41 @@ def replay(
     model: PathLike | Model,
     *,
     threshold: float | None = None,
+    idle: bool | None = None,
     config: ConfigLike | None = None,
     overrides: Mapping[str, Any] | None = None,
 ) -> Result:
     """The online decoder over a file. Without `config`, one of our own runs gives its decisions again."""
     model = _model(model)
-    changes = dict(overrides or {})
+    changes = dict(overrides or {}) | ({} if idle is None else {"decision.idle": idle})
     if threshold is not None:
         changes = {"decision.policy": "rb-arq"} | changes | {"decision.threshold": threshold}
-    reading = load_config(config or Config(file=model.file), changes)
-    loaded = read_recording(recording, reading.file)
-    return replay_recording(loaded, model, reading if config else replay_config(loaded, model, changes))
+    about_files = {key: value for key, value in changes.items() if full_name(key).partition(".")[0] == "file"}
+    loaded = read_recording(recording, load_config(config or Config(file=model.file), about_files).file)
+    settings = load_config(config, changes) if config else replay_config(loaded, model, changes)
+    return replay_recording(loaded, model, settings)
 
 
 def simulate(
     config: ConfigLike = "grid",
     *,
     auc: float | None = None,
+    recording: PathLike | None = None,
     policy: str | None = None,
     selections: int = 200,
     seed: int | None = None,
 ) -> Simulation:
-    """Selections by a person whose single-flash AUC is `auc`, or else the config's `sim.auc`."""
+    """Selections by a person whose single-flash AUC is `auc`, or who is drawn from a `recording`'s held-out scores.
+
+    With neither, the AUC is the config's `sim.auc`.
+    """
+    if recording and auc is not None:
+        raise BadInput("A recording has its own AUC. Give either a recording or an AUC.")
     config = load_config(config, {"decision.policy": policy} if policy else {})
     if not 1 <= selections <= MAX_SELECTIONS:
         raise BadInput(f"{selections} selections cannot be simulated. Give 1 to {MAX_SELECTIONS}.")
-    return simulate_auc(config, config.sim.auc if auc is None else auc, selections, np.random.default_rng(seed))
+    person = read_recording(recording, config.file) if recording else config.sim.auc if auc is None else auc
+    return simulate_person(config, person, selections, np.random.default_rng(seed))
 
 
 def record(

@@ -11,6 +11,7 @@ from contextlib import ExitStack
 import numpy as np
 
 from bci_app import Model, load_config
+from bci_app.decoding.engine import Engine
 from bci_app.tasks.live_decoder import STEP_SECONDS, LiveDecoder
 from bci_app.tasks.rig import Options, Rig
 from benchmarks.models import full_model
@@ -48,9 +49,10 @@ def ours(name: str, model: Model) -> tuple[float, float]:
     with ExitStack() as stack:
         out = stack.enter_context(tempfile.TemporaryDirectory())
         rig = stack.enter_context(Rig(load_config(), Options(f"lsl:{name}", out=out), "record"))
-        decoder, scores = LiveDecoder(rig, model), []
+        engine, scores = Engine(model, rig.info), []
+        decoder = LiveDecoder(rig, engine.cutter)
         stack.enter_context(rig.time.every(STEP_SECONDS, decoder.step))
-        stack.enter_context(rig.time.every(0.18, lambda: decoder.flash(rig.time.now(), scores.append)))
+        stack.enter_context(rig.time.every(0.18, lambda: decoder.flash(rig.time.now(), engine.scoring(scores.append))))
         figures = load(lambda: rig.buffer.written)
     assert sum(score is not None for score in scores) > 4 * SECONDS
     return figures

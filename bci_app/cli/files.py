@@ -13,44 +13,50 @@ from bci_app.cli import printing
 def train(
     recordings: Annotated[list[Path], Argument(metavar="RECORDING...", help="Files with labelled flashes.")],
     model: o.ModelOut,
+    update: o.Update = None,
     config: o.ConfigOption = "grid",
     rate: o.Rate = None,
     sets: o.Sets = None,
     as_json: o.Json = False,
 ) -> None:
     """Training from files."""
-    printing.trained(
-        bci_app.train(recordings, model, config=o.resolve(config, sets, {"file.rate": rate})), model, as_json
-    )
+    settings = o.resolve(config, sets, {"file.rate": rate})
+    printing.trained(bci_app.train(recordings, model, config=settings, update=update), model, as_json)
 
 
 def replay(
     recording: Annotated[Path, Argument(metavar="RECORDING")],
     model: Annotated[Path, Option("--model", metavar="MODEL", help="From calibrate or train.")],
     threshold: o.Threshold = None,
+    idle: o.Idle = None,
     config: Annotated[str | None, Option("--config", help="Use its settings, not the run's or the model's.")] = None,
     rate: o.Rate = None,
     sets: o.Sets = None,
     as_json: o.Json = False,
 ) -> None:
     """The online decoder over a file, as fast as it can."""
-    changes = o.overrides(sets, {"file.rate": rate})
+    changes = o.overrides(sets, {"file.rate": rate, "decision.idle": idle})
     printing.result(bci_app.replay(recording, model, threshold=threshold, config=config, overrides=changes), as_json)
 
 
 def simulate(
     config: o.ConfigArgument,
     auc: Annotated[float | None, Option("--auc", help="The person's single-flash AUC.")] = None,
-    policy: Annotated[str | None, Option("--policy", help="rb-arq, rb-sr-arq or fixed.")] = None,
+    recording: Annotated[
+        Path | None, Option("--from", metavar="RECORDING", help="Draw on this person's held-out epochs instead.")
+    ] = None,
+    policy: Annotated[str | None, Option("--policy", help="information, rb-sr-arq, rb-arq or fixed.")] = None,
     selections: Annotated[int, Option("--selections", help="How many selections.")] = 200,
     threshold: o.Threshold = None,
+    idle: o.Idle = None,
     seed: o.Seed = None,
     sets: o.Sets = None,
     as_json: o.Json = False,
 ) -> None:
     """The closed loop without a screen."""
-    settings = o.resolve(config, sets, {"decision.threshold": threshold})
-    printing.simulation(bci_app.simulate(settings, auc=auc, policy=policy, selections=selections, seed=seed), as_json)
+    settings = o.resolve(config, sets, {"decision.threshold": threshold, "decision.idle": idle})
+    outcome = bci_app.simulate(settings, auc=auc, recording=recording, policy=policy, selections=selections, seed=seed)
+    printing.simulation(outcome, as_json)
 
 
 def info(

@@ -30,6 +30,7 @@ def calibrate(
     config: o.ConfigArgument,
     model: o.ModelOut,
     source: o.Source = None,
+    update: o.Update = None,
     outputs: o.Outputs = None,
     selections: o.Selections = None,
     headless: o.Headless = False,
@@ -46,6 +47,7 @@ def calibrate(
         o.resolve(config, sets, flags),
         source=source,
         output=model,
+        update=update,
         outputs=outputs or (),
         headless=headless,
         wait=not yes,
@@ -62,6 +64,7 @@ def run(
     outputs: o.Outputs = None,
     cued: Annotated[bool, Option("--cued", help="Ask for each choice, so that accuracy is known.")] = False,
     threshold: o.Threshold = None,
+    idle: o.Idle = None,
     selections: o.Selections = None,
     headless: o.Headless = False,
     windowed: o.Windowed = False,
@@ -76,6 +79,7 @@ def run(
         "run.selections": selections,
         "display.windowed": windowed or None,
         "decision.threshold": threshold,
+        "decision.idle": idle,
     }
     result = bci_app.run(
         o.resolve(config, sets, flags),

@@ -25,6 +25,8 @@ Windowed = Annotated[bool, Option("--windowed", help="A window instead of the fu
 Yes = Annotated[bool, Option("--yes", "-y", help="Wait for no key.")]
 Out = Annotated[Path | None, Option("--out", metavar="DIR", help="The folder for the run's files [recordings].")]
 Rate = Annotated[float | None, Option("--rate", metavar="HZ", help="The sample rate of a plain CSV.")]
+Idle = Annotated[bool | None, Option("--idle/--no-idle", help="Choose nothing when the person attends to nothing.")]
+Update = Annotated[Path | None, Option("--update", metavar="MODEL", help="Check a stored model, and add to it.")]
 Threshold = Annotated[float | None, Option("--threshold", help="The reliability at which to stop.")]
 
 

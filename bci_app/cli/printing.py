@@ -45,6 +45,8 @@ def result(outcome: Result, as_json: bool) -> None:
             f"{round(outcome.accuracy * len(cued))} of {len(cued)} right ({outcome.accuracy:.0%}), "
             f"{sum(each.flashes for each in cued) / len(cued):.1f} flashes each, {outcome.itr_bits_per_s:.3f} bit/s."
         )
+    if outcome.promised_accuracy is not None:
+        _say(f"The decoder promised {outcome.promised_accuracy:.0%} for the choices that it made.")
     if outcome.auc is not None:
         _say(f"Single-flash AUC {outcome.auc:.3f}.")
     if "dropped_frames" in outcome.details:
@@ -72,6 +74,8 @@ def simulation(outcome: Simulation, as_json: bool) -> None:
         f"A selection takes {outcome.mean_flashes:.1f} flashes ({outcome.mean_shown:.1f} with those pending) "
         f"and {outcome.mean_seconds:.1f} s: {outcome.itr_bits_per_s:.3f} bit/s."
     )
+    if outcome.false_commands_per_hour is not None:
+        _say(f"While attending to nothing: {outcome.false_commands_per_hour:.2f} false commands an hour.")
 
 
 def saved(path: Path, as_json: bool) -> None:

@@ -32,7 +32,7 @@ def load_config(config: str | Path | Config = "grid", overrides: Mapping[str, An
     else:
         values = {"name": Path(config).stem} | _read(str(config), Path(), 0)
     for key, value in (overrides or {}).items():
-        for part in reversed(_full_name(key).split(".")):
+        for part in reversed(full_name(key).split(".")):
             value = {part: value}
         values = _merge(values, value)
     return validate(Config, values)
@@ -106,7 +106,8 @@ def _merge(base: Table, changes: Table) -> Table:
     return merged
 
 
-def _full_name(key: str) -> str:
+def full_name(key: str) -> str:
+    """An override's key, dotted and in the schema's letter case."""
     parts = key.split(".")
     own = 3 if _key(parts[0]) == "device" else 2
     key = ".".join([*map(_key, parts[:own]), *parts[own:]])

@@ -6,6 +6,7 @@ from unicodedata import normalize
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from drivers.errors import suggest
 from drivers.files.settings import FileSettings
 from drivers.settings import Settings
 from drivers.sources.simulated.settings import SimSettings
@@ -29,7 +30,7 @@ AnyCase = BeforeValidator(
 )
 OrOff = BeforeValidator(lambda value: None if value is False or value == "off" else value)  # TOML has no null
 Seconds = Annotated[float, Field(gt=0, le=600)]
-Policy = Literal["rb-arq", "rb-sr-arq", "fixed"]
+Policy = Literal["rb-arq", "rb-sr-arq", "information", "fixed"]
 
 
 class LayoutSettings(Settings):
@@ -72,28 +73,42 @@ class TimingSettings(Settings):
 class DecisionSettings(Settings):
     """What to show next, and when to stop."""
 
-    policy: Annotated[Policy, AnyCase] = "rb-sr-arq"
-    """`rb-arq` flashes at random, `rb-sr-arq` what should help most; `fixed` shows a set number of sequences."""
+    policy: Annotated[Policy, AnyCase] = "information"
+    """`information`, `rb-sr-arq`, `rb-arq` or `fixed`: see [Decoding](decoding.md#what-to-show-next)."""
     threshold: float = Field(0.9, gt=0, lt=1)
     """The reliability at which to stop."""
     max_flashes: int = Field(90, ge=1, le=10_000)
     """Decide anyway after so many."""
     sequences: int = Field(10, ge=1, le=1000)
     """For the policy `fixed`."""
+    idle: bool = False
+    """Allow that the person is attending to nothing, and then choose nothing."""
+    false_commands: float = Field(1.0, ge=0.001, le=100)
+    """With `idle`: at most so many an hour while the person attends to nothing. Fewer makes choosing slower."""
+    prior: dict[str, Annotated[float, Field(ge=0)]] = Field(default_factory=dict)
+    """A weight for each choice that is more or less likely than the rest, which weigh 1."""
 
 
 class DecoderSettings(Settings):
     """Training."""
 
+    classifier: Annotated[Literal["toeplitz", "shrinkage"], AnyCase] = "toeplitz"
+    """The kind of LDA."""
+    evidence: Annotated[Literal["robust", "gaussian"], AnyCase] = "robust"
+    """How scores are weighed."""
+    shared_noise: float = Field(0.0, ge=0, le=1)
+    """How much of the measured correlation between neighbouring scores `robust` relies on."""
+    smoothing: float = Field(0.035, ge=0, le=0.2)
+    """Seconds over which `toeplitz` takes the response to be smooth."""
     channels: Names = ()
     """The electrodes to choose among. Without any, all EEG channels."""
     highpass: float = Field(1.0, ge=0.05, le=5)
     """Hz."""
-    lowpass: Annotated[Annotated[float, Field(gt=5)] | None, OrOff] = 15.0
+    lowpass: Annotated[Annotated[float, Field(gt=5)] | None, OrOff] = 10.0
     """Hz, or `false`."""
-    windows: tuple[Annotated[float, Field(ge=0.1, le=2)], ...] = Field((0.5, 0.65, 0.8), min_length=1)
+    windows: tuple[Annotated[float, Field(ge=0.1, le=2)], ...] = Field((0.5, 0.6, 0.8), min_length=1)
     """The epoch lengths to choose among, in seconds from the flash."""
-    bin: float = Field(0.05, ge=0.01, le=0.1)
+    bin: float = Field(0.0333, ge=0.01, le=0.1)
     """Seconds of signal that are averaged into one feature."""
     clip: Annotated[Annotated[float, Field(ge=1)] | None, OrOff] = 4.0
     """Softly limit samples to so many robust SDs, or `false`."""
@@ -102,8 +117,8 @@ class DecoderSettings(Settings):
 class CalibrationSettings(Settings):
     """The cued run that a model is trained on."""
 
-    selections: int = Field(16, ge=1, le=MAX_SELECTIONS)
-    """How many cues."""
+    selections: int | None = Field(None, ge=1, le=MAX_SELECTIONS)
+    """How many cues. Without it, calibration ends once more would hardly help, after 6 to 24; an update has 4."""
     flashes: int = Field(90, ge=2, le=10_000)
     """For each cue."""
 
@@ -167,9 +182,14 @@ class Config(Settings):
     """A table `[device.NAME]` for each driver."""
 
     @model_validator(mode="after")
-    def _something_to_cue(self) -> Self:
+    def _sections_agree(self) -> Self:
         if not self.cueable:
             raise ValueError("run.never_cued holds every choice; leave at least one to ask for")
+        choices = self.layout.choices
+        if unknown := [name for name in self.decision.prior if name not in choices]:
+            raise ValueError(f"decision.prior has '{unknown[0]}', which is no choice. {suggest(unknown[0], choices)}")
+        if not any(self.decision.prior.get(choice, 1) for choice in choices):
+            raise ValueError("decision.prior rules out every choice; give one a weight above 0")
         return self
 
     @property

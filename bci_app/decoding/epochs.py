@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -53,9 +53,6 @@ class Epocher:
         while self._breaks[0] < self._ring.oldest:
             self._breaks.popleft()
 
-    def ready(self, onset: int) -> bool:
-        return onset + self.length <= self.written
-
     def cut(self, onset: int) -> Floats | None:
         """The filtered (samples, channels) from `onset` on; None unless they are all there, unbroken."""
         stop = onset + self.length
@@ -72,15 +69,3 @@ def pieces(recording: Recording) -> Iterator[tuple[Floats, bool]]:
     for first, last in itertools.pairwise(edges):
         for start in range(first, last, step):
             yield recording.samples[start : min(start + step, last)], 0 < start == first
-
-
-def epochs_of(
-    recording: Recording, onsets: Sequence[int], columns: Sequence[int], features: Features
-) -> Iterator[Floats | None]:
-    """One epoch for each of the sorted onsets, cut just as they are online."""
-    epocher, waiting = Epocher(features, recording.info.rate, len(columns)), deque(onsets)
-    for samples, after_gap in pieces(recording):
-        epocher.feed(samples[:, columns], after_gap=after_gap)
-        while waiting and epocher.ready(waiting[0]):
-            yield epocher.cut(waiting.popleft())
-    yield from (None for _ in waiting)

@@ -18,12 +18,11 @@ class Features(Settings):
     bins: int = Field(ge=1, le=200)
     clip: float | None = Field(gt=0)
 
-    def of(self, epoch: Floats, scales: Floats, rate: float) -> Floats:
-        """(samples, channels) to (bins, channels): scaled, softly clipped, and resampled by averaging."""
-        scaled = epoch / scales
+    def of(self, scaled: Floats, rate: float) -> Floats:
+        """(samples, channels) in robust SDs to (bins, channels): softly clipped, and resampled by averaging."""
         if self.clip:
             scaled = self.clip * np.tanh(scaled / self.clip)
-        return _averager(len(epoch), self.window * rate, self.bins) @ scaled
+        return _averager(len(scaled), self.window * rate, self.bins) @ scaled
 
 
 def robust_sd(filtered: Floats) -> Floats:

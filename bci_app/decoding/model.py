@@ -6,9 +6,9 @@ import numpy as np
 from pydantic import Field, PositiveFloat, model_validator
 
 from bci_app.config.schema import DecisionSettings
-from bci_app.decoding.evidence import Evidence
 from bci_app.decoding.features import Features, robust_sd
 from bci_app.decoding.filters import BandPass
+from bci_app.decoding.selector import Evidence
 from drivers.errors import BadInput
 from drivers.files.settings import FileSettings
 from drivers.settings import Settings
@@ -23,12 +23,18 @@ class Quality(Settings):
     flashes: int
     targets: int
     selections: int
+    promised_accuracy: float
+    """The mean reliability of the forecast's decisions, to set beside how many were right."""
     expected_accuracy: float
     expected_flashes: float
     expected_seconds: float
+    auc_before_update: float | None = None
+    """Of the model as it was, on the selections that it was then updated with."""
 
     def verdict(self) -> str:
         figures = f"AUC {self.auc:.2f} on {self.flashes} held-out flashes"
+        if self.auc_before_update is not None:
+            figures += f" ({self.auc_before_update:.2f} before the update)"
         if not self.above_chance:
             return f"{figures}: no better than chance."
         word = "good" if self.expected_accuracy >= 0.85 else "usable" if self.expected_accuracy >= 0.7 else "weak"
@@ -51,7 +57,9 @@ class Model(Settings):
     weights: tuple[tuple[float, ...], ...]
     """(bins, channels)."""
     bias: float
-    evidence: Evidence
+    interval: PositiveFloat
+    """Seconds from flash to flash in the calibration: the pace at which the overlap of epochs is known."""
+    evidence: Evidence = Field(discriminator="kind")
     decision: DecisionSettings
     """How to decide where nothing else says: in the replay of another program's recording."""
     file: FileSettings

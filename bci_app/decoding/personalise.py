@@ -12,8 +12,8 @@ from drivers.signal import Floats
 
 FOLDS = 5
 # A calibration is short, and the best of many candidates is partly luck. So less than all of the
-# electrodes and the longest window must win by this much AUC.
-_MARGIN = 0.005
+# electrodes and the longest window must win by this much AUC, about its standard error.
+_MARGIN = 0.02
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,8 @@ def personalise(
     The cross-validation is nested: a fold's held-out scores come from weights, and from a choice, that never saw it.
     """
     counts = sorted({max(1, round(X.shape[2] * share)) for share in (1, 3 / 4, 1 / 2, 1 / 4, 1 / 8)})
-    candidates = [(bins, count) for bins in sorted(set(windows))[::-1] for count in counts[::-1]]
+    windows = sorted(set(windows), reverse=True)
+    candidates = [(bins, count) for count in counts[::-1] for bins in windows]
 
     @cache
     def scores_without(left_out: frozenset[int]) -> Floats:
@@ -44,7 +45,7 @@ def personalise(
             return np.zeros((len(candidates), len(X)))
         moments = estimator.moments(X[rest], target[rest])
         ranked = _rank_channels(moments)
-        solutions = (moments.solve(bins, ranked[:count]) for bins, count in candidates)
+        solutions = (each for count in counts[::-1] for each in moments.solve(windows, ranked[:count]))
         return np.array([np.tensordot(X, weights, 2) + bias for weights, bias in solutions])
 
     def best(*unseen: int) -> int:
@@ -61,7 +62,7 @@ def personalise(
     bins, count = candidates[best()]
     moments = estimator.moments(X, target)
     channels = np.sort(_rank_channels(moments)[:count])
-    weights, bias = moments.solve(bins, channels)
+    weights, bias = next(moments.solve([bins], channels))
     return Discriminant(weights[:bins, channels], bias, channels, held_out)
 
 
@@ -76,6 +77,5 @@ def assign_folds(selections: Sequence[object]) -> np.ndarray:
 
 def _rank_channels(moments: Moments) -> np.ndarray:
     """By the variance of each channel's part of the score, which also credits cancelling noise."""
-    bins, channels = moments.difference.shape
-    weights, _ = moments.solve(bins, np.arange(channels))
+    weights, _ = moments.solve_whole()
     return np.argsort(-np.einsum("sc,sctc,tc->c", weights, moments.covariance, weights))

@@ -1,16 +1,20 @@
 """Which stimulus to show next. A policy is an endless iterator of stimuli for one selection."""
 
 import itertools
+import math
 from collections import deque
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy.special import log_ndtr
+from scipy.special import expit, log_ndtr
 
+from bci_app.decoding.robust_evidence import RECOVERY_SECONDS
 from bci_app.decoding.selector import Selector
 from drivers.signal import Floats
 
 Stimulus = tuple[str, ...]
+
+_OUTCOMES, _MOST_PENDING = 32, 8
 
 
 def random_sequences(stimuli: Sequence[Stimulus], rng: np.random.Generator) -> Iterator[Stimulus]:
@@ -27,7 +31,7 @@ def selective_repeat(stimuli: Sequence[Stimulus], selector: Selector, rng: np.ra
         yield stimulus
     masks = np.array([selector.mask(stimulus) for stimulus in stimuli])
     while True:
-        log_posterior = selector.log_posterior
+        log_posterior = selector.belief.log_posterior
         gains = log_reliability_gain(log_posterior, masks, selector.evidence.separation)
         # The leader and the runner-up tie exactly; the likelier goes first.
         likeliest = np.where(masks, log_posterior, -np.inf).max(axis=1)
@@ -54,9 +58,46 @@ def log_reliability_gain(log_posterior: Floats, masks: np.ndarray, separation: f
     return won + np.log(-np.expm1(np.minimum(lost - won, -1e-15)))
 
 
-def make_policy(
-    name: str, stimuli: Sequence[Stimulus], selector: Selector, rng: np.random.Generator
+def most_informative(
+    stimuli: Sequence[Stimulus], selector: Selector, interval: float, rng: np.random.Generator
 ) -> Iterator[Stimulus]:
+    """The stimulus whose score is expected to tell the most, given that the pending ones will have told theirs.
+
+    A score whose mean varies by v over the hypotheses carries about ½ ln(1 + v) nats. That is averaged over possible
+    outcomes of the pending flashes. A choice shown in the last 500 ms counts as evoking nothing.
+    """
+    masks = np.array([selector.mask(stimulus) for stimulus in stimuli], float).T
+    d = selector.evidence.separation
+    resting = min(math.ceil(RECOVERY_SECONDS / interval) - 1, len(stimuli) - 1)
+    spread = (np.arange(_OUTCOMES) + 0.5) / _OUTCOMES
+    noise = rng.standard_normal((_MOST_PENDING, _OUTCOMES))
+    tie_break = 1 + 1e-6 * rng.random(len(stimuli))
+    while True:
+        heard, log_posterior, log_attending = selector.belief
+        idle = float(expit(-log_attending))
+        odds = np.append(np.exp(log_posterior) * (1 - idle), idle)
+        posteriors = odds[None]
+        if pending := selector.shown[heard:][-_MOST_PENDING:]:
+            means = np.zeros((len(pending), len(odds)))
+            means[:, :-1] = pending
+            means *= d
+            truths = np.minimum(odds.cumsum().searchsorted(spread), len(odds) - 1)
+            scores = means[:, truths] + noise[: len(pending)]
+            fits = scores.T @ means - (means**2).sum(axis=0) / 2
+            posteriors = odds * np.exp(fits - fits.max(axis=1, keepdims=True)) + 1e-300
+            posteriors /= posteriors.sum(axis=1, keepdims=True)
+        tired = np.logical_or.reduce(selector.shown[-resting:]) if resting and selector.shown else np.False_
+        chance = (posteriors[:, :-1] * ~tired) @ masks
+        information = np.log1p(d**2 * chance * (1 - chance)).sum(axis=0)
+        information *= 1 - np.minimum(1, (odds[:-1] * tired) @ masks)  # and showing it again would prolong that
+        yield stimuli[int(((information + 1e-300) * tie_break).argmax())]
+
+
+def make_policy(
+    name: str, stimuli: Sequence[Stimulus], selector: Selector, interval: float, rng: np.random.Generator
+) -> Iterator[Stimulus]:
+    if name == "information":
+        return most_informative(stimuli, selector, interval, rng)
     if name == "rb-sr-arq":
         return selective_repeat(stimuli, selector, rng)
     return random_sequences(stimuli, rng)

@@ -1,28 +1,63 @@
 """One selection: the posterior over its choices, and when to stop."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from scipy.special import expit
 
 from bci_app.config.schema import DecisionSettings
-from bci_app.decoding.evidence import Evidence
+from bci_app.decoding.evidence import GaussianEvidence, Tally
+from bci_app.decoding.robust_evidence import RobustEvidence
+from bci_app.decoding.scoring import Observation
 from drivers.signal import Floats
+
+Evidence = GaussianEvidence | RobustEvidence
+
+_IDLE_SEQUENCES = 2
+_IDLE_ODDS = 200.0  # against attending, to end with no choice: so about 1 in 200 real attempts is lost this way
+
+
+@dataclass(frozen=True)
+class Pacing:
+    """Seconds from flash to flash, in an epoch, and between selections."""
+
+    interval: float
+    epoch: float
+    between: float
+
+    def seconds(self, flashes: float) -> float:
+        """Of a whole selection that the evidence of so many flashes decided."""
+        return (flashes - 1) * self.interval + self.epoch + self.between
 
 
 @dataclass(frozen=True)
 class Stopping:
-    """Stop once reliability exceeds `threshold`, or at `limit` flashes. Either may be absent."""
+    """Stop once reliability exceeds `threshold`, or at `limit` flashes. Either may be absent.
+
+    With idle detection a choice also needs `attending_odds` to 1 against "nothing is wanted", and a selection ends
+    with no choice after `idle_after` flashes at the earliest.
+    """
 
     threshold: float | None
     limit: int | None
+    attending_odds: float | None = None
+    idle_after: int = 0
 
     @classmethod
-    def of(cls, settings: DecisionSettings, stimuli: int) -> "Stopping":
-        """`stimuli` is the length of a sequence."""
-        if settings.policy == "fixed":
-            return cls(None, settings.sequences * stimuli)
-        return cls(settings.threshold, settings.max_flashes)
+    def of(cls, settings: DecisionSettings, stimuli: int, pacing: Pacing) -> "Stopping":
+        """`stimuli` is the length of a sequence.
+
+        While nothing is wanted, the odds ever reach K in at most 1 of K selections (Ville's inequality). So K is
+        the most idle selections that fit in an hour, over the false commands allowed in one.
+        """
+        fixed = settings.policy == "fixed"
+        limit = settings.sequences * stimuli if fixed else settings.max_flashes
+        shortest = limit if fixed else min(limit, _IDLE_SEQUENCES * stimuli)
+        odds = 3600 / pacing.seconds(shortest) / settings.false_commands if settings.idle else None
+        return cls(None if fixed else settings.threshold, limit, odds, shortest)
 
 
 @dataclass(frozen=True)
@@ -34,22 +69,41 @@ class Decision:
     reliability: float
 
 
+class Belief(NamedTuple):
+    """After `heard` flashes: ln p(choice), given that one is wanted; and the log odds that one is."""
+
+    heard: int
+    log_posterior: Floats
+    log_attending: float
+
+
 class Selector:
     """Flashes are announced when shown, and their scores follow an epoch later in the same order.
 
-    One thread may announce while another scores: each only appends or replaces whole values.
+    `prior` weighs choices against 1 for the rest, and the run's `previous` selection hands on how noisy the scores
+    have been. One thread may announce while another scores: each only appends or replaces whole values.
     """
 
-    def __init__(self, choices: Sequence[str], evidence: Evidence, stopping: Stopping) -> None:
+    def __init__(
+        self,
+        choices: Sequence[str],
+        evidence: Evidence,
+        stopping: Stopping,
+        prior: Mapping[str, float] | None = None,
+        previous: "Selector | None" = None,
+    ) -> None:
         self.choices = tuple(choices)
         self.evidence = evidence
         self.stopping = stopping
         self.shown: list[np.ndarray] = []
-        self.heard = 0
-        self.log_posterior: Floats = np.full(len(self.choices), -np.log(len(self.choices)))
         self.decision: Decision | None = None
-        self._informed = False
+        weights = np.maximum([(prior or {}).get(choice, 1.0) for choice in self.choices], 1e-300)
+        self._log_prior = np.log(weights) - np.log(weights.sum())
+        self._weighted = bool(np.ptp(weights))
+        self._tally: Tally = evidence.tally(len(self.choices), previous._tally if previous else None)
+        self._ratios: Floats | None = None
         self._masks: dict[tuple[str, ...], np.ndarray] = {}
+        self.belief = Belief(0, self._log_prior, 0.0 if stopping.attending_odds else math.inf)
 
     @property
     def wants_flashes(self) -> bool:
@@ -65,24 +119,43 @@ class Selector:
     def announce(self, stimulus: tuple[str, ...]) -> None:
         self.shown.append(self.mask(stimulus))
 
-    def hear(self, score: float | None) -> None:
+    def hear(self, observation: Observation | None) -> None:
         """Take the oldest pending flash's score; None if its epoch was unusable."""
         if self.decision:
             return
-        if score is not None:
-            updated = self.log_posterior + self.evidence.log_ratio(score) * self.shown[self.heard]
-            self.log_posterior = updated - np.logaddexp.reduce(updated)
-            self._informed = True
-        self.heard += 1
-        threshold = self.stopping.threshold
-        sure = threshold is not None and self._informed and np.exp(self.log_posterior.max()) > threshold
-        if sure or self.heard == self.stopping.limit:
+        ratios = self._tally.add(observation, self.shown, self.belief.heard)
+        if observation is not None:
+            self._ratios = ratios
+        joint = self._log_prior + ratios
+        total = float(np.logaddexp.reduce(joint))
+        self.belief = Belief(self.belief.heard + 1, joint - total, total if self.stopping.attending_odds else math.inf)
+        if self._sure() or self._idle() or self.belief.heard == self.stopping.limit:
             self.conclude()
 
     def conclude(self) -> Decision:
         """Decide on what has been heard, unless that has happened."""
         if not self.decision:
-            best = int(self.log_posterior.argmax())
-            choice = self.choices[best] if self._informed else None
-            self.decision = Decision(choice, self.heard, float(np.exp(self.log_posterior[best])))
+            best, reliability = self._leader()
+            if self._ratios is not None and self._attending():
+                self.decision = Decision(self.choices[best], self.belief.heard, reliability)
+            else:
+                self.decision = Decision(None, self.belief.heard, float(expit(-self.belief.log_attending)))
         return self.decision
+
+    def _leader(self) -> tuple[int, float]:
+        _, log_posterior, log_attending = self.belief
+        best = int(log_posterior.argmax())
+        return best, math.exp(log_posterior[best]) * float(expit(log_attending))
+
+    def _attending(self) -> bool:
+        return self.belief.log_attending >= math.log(self.stopping.attending_odds or 1)
+
+    def _sure(self) -> bool:
+        if self.stopping.threshold is None or self._ratios is None:
+            return False
+        best, reliability = self._leader()
+        prior_alone = self._weighted and self._ratios[best] <= 0  # a prior may help a choice, never make it
+        return reliability > self.stopping.threshold and self._attending() and not prior_alone
+
+    def _idle(self) -> bool:
+        return self.belief.heard >= self.stopping.idle_after and self.belief.log_attending < -math.log(_IDLE_ODDS)

@@ -8,12 +8,12 @@ from drivers.files import Event, Recording
 from paradigms.layout import Layout
 
 
-def by_selection(recording: Recording) -> dict[str, list[Event]]:
-    """The flashes that say what they showed and which selection they belong to."""
-    groups: dict[str, list[Event]] = {}
-    for flash in recording.flashes:
+def by_selection(recording: Recording) -> dict[str, list[int]]:
+    """Positions in `recording.flashes`, of those that say what they showed and which selection they belong to."""
+    groups: dict[str, list[int]] = {}
+    for row, flash in enumerate(recording.flashes):
         if flash.selection is not None and flash.shown:
-            groups.setdefault(flash.selection, []).append(flash)
+            groups.setdefault(flash.selection, []).append(row)
     return groups
 
 

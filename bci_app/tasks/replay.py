@@ -1,18 +1,19 @@
 """The online decoder over a file, as fast as it goes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from bci_app.config import Config, load_config
+from bci_app.config.schema import MAX_CHOICES
 from bci_app.decoding.engine import Engine
-from bci_app.decoding.epochs import pieces
 from bci_app.decoding.model import Model
-from bci_app.decoding.selector import Selector, Stopping
+from bci_app.decoding.scoring import Observation
+from bci_app.decoding.selector import Pacing, Selector, Stopping
 from bci_app.tasks.recorded import by_selection, interval_of, layout_of, target_of
-from bci_app.tasks.results import Flash, Pacing, Result, Selection, summarise
+from bci_app.tasks.results import Flash, Result, Selection, summarise
 from drivers.errors import BadInput, warn
-from drivers.files import Event, Recording
+from drivers.files import Recording
 from drivers.files.recording import LABELLED
 from drivers.settings import validate
 
@@ -24,57 +25,63 @@ def replay_config(recording: Recording, model: Model, overrides: Mapping[str, An
     own = recording.metadata.get("config") or {}
     values = {"timing": own.get("timing", {}), "decision": model.decision.model_dump() | _UNLIMITED}
     if recording.metadata.get("kind") == "run":
-        values["decision"] = own.get("decision", {})
+        values["decision"] = own.get("decision", {}) | {"prior": {}}  # each selection's own is in its marker
+    if layout := layout_of(recording):
+        values |= {"layout": {"choices": layout.choices[:MAX_CHOICES]}, "run": {"never_cued": []}}
     return load_config(validate(Config, values), overrides)
 
 
 def replay_recording(recording: Recording, model: Model, config: Config) -> Result:
-    flashes = recording.flashes
-    scores = dict(zip(map(id, flashes), score_flashes(recording, model), strict=True))
-    layout, selections = layout_of(recording), []
-    groups = by_selection(recording) if layout else {}
-    if not groups:
-        warn(f"{recording.path.name} does not say what its flashes showed in which selection: they are only scored.")
-    for name, group in groups.items():
-        assert layout
-        start = recording.selections.get(name, {})
-        if not start.get("finished", True):
-            continue
-        stopping = Stopping.of(config.decision, start.get("stimuli", len(layout.stimuli)))
-        selector = Selector(start.get("choices") or layout.choices, model.evidence, stopping)
-        for flash in group:
-            selector.announce(flash.shown)
-            selector.hear(scores[id(flash)])
-        selections.append(Selection.of(selector.conclude(), target_of(group)))
-
-    def labelled(flash: Event) -> bool:
-        return flash.kind in LABELLED and scores[id(flash)] is not None
-
-    timing = config.timing
+    observations = observe(recording, model)
+    scored = list(zip(recording.flashes, observations, strict=True))
+    layout, timing = layout_of(recording), config.timing
     pacing = Pacing(interval_of(recording, timing.interval), model.features.window, timing.between_selections)
-    pairs = [(scores[id(flash)] or 0.0, flash.kind == "target") for flash in flashes if labelled(flash)]
+    selections = decide(recording, observations, model, config) if layout and by_selection(recording) else None
+    if selections is None:
+        warn(
+            f"{recording.path.name} does not say what its flashes showed in which selection, so they are only scored. "
+            "For decisions, set file.stimuli and file.cues."
+        )
+    labelled = [(each.score, flash.kind == "target") for flash, each in scored if each and flash.kind in LABELLED]
     return replace(
-        summarise(selections, pairs, len(layout.choices) if layout else 2, pacing),
+        summarise(selections or (), labelled, len(layout.choices) if layout else 2, pacing),
         simulated=bool(recording.metadata.get("simulated")),
-        flashes=tuple(Flash(flash.onset, scores[id(flash)]) for flash in flashes),
+        flashes=tuple(Flash(flash.onset, each and each.score) for flash, each in scored),
     )
 
 
-def score_flashes(recording: Recording, model: Model) -> list[float | None]:
-    """A score for each of `recording.flashes`."""
-    engine = Engine(model, recording.info)
-    scores: list[float | None] = []
-    flashes = recording.flashes
+def observe(recording: Recording, model: Model) -> list[Observation | None]:
+    """One for each of `recording.flashes`."""
+    engine, flashes = Engine(model, recording.info), recording.flashes
     if not flashes:
         raise BadInput(
             f"{recording.path.name} has no flashes to decode. Replay a run or a calibration, "
-            f"or list the flashes in {recording.path.stem}_events.tsv beside it."
+            "map its codes with file.target and file.nontarget, or list the flashes in "
+            f"{recording.path.stem}_events.tsv beside it."
         )
     first = max(0, recording.sample(flashes[0]))
     model.check_unit(recording.info, recording.samples[first : first + round(30 * recording.info.rate)])
-    for flash in flashes:
-        engine.flash(recording.sample(flash), scores.append)
-    for samples, after_gap in pieces(recording):
-        engine.feed(samples, after_gap=after_gap)
-    engine.finish()
-    return scores
+    return [engine.score(epoch) for _, epoch in engine.cutter.play(recording)]
+
+
+def decide(
+    recording: Recording, observations: Sequence[Observation | None], model: Model, config: Config
+) -> list[Selection]:
+    layout, flashes, selections = layout_of(recording) or config.layout.build(), recording.flashes, []
+    # A live run sets its odds by the configured pace, so that frames and samples cannot round them apart.
+    own_pace = config.timing.interval if recording.metadata else interval_of(recording, config.timing.interval)
+    pacing = Pacing(own_pace, model.features.window, config.timing.between_selections)
+    selector = None
+    for name, rows in by_selection(recording).items():
+        start = recording.selections.get(name, {})
+        if not start.get("finished", True):
+            continue
+        stopping = Stopping.of(config.decision, start.get("stimuli", len(layout.stimuli)), pacing)
+        prior = config.decision.prior or start.get("prior")
+        selector = Selector(start.get("choices") or layout.choices, model.evidence, stopping, prior, selector)
+        for row in rows:
+            selector.announce(flashes[row].shown)
+        for row in rows:
+            selector.hear(observations[row])
+        selections.append(Selection.of(selector.conclude(), target_of([flashes[row] for row in rows])))
+    return selections

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from bci_app.analysis.metrics import auc, itr
-from bci_app.decoding.selector import Decision
+from bci_app.decoding.selector import Decision, Pacing
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,8 @@ class Result:
     accuracy: float | None
     auc: float | None
     itr_bits_per_s: float | None
+    promised_accuracy: float | None = None
+    """The mean reliability of the cued selections that made a choice: what `accuracy` should come to."""
     simulated: bool = False
     flashes: tuple[Flash, ...] | None = None
     recording: Path | None = None
@@ -57,19 +59,6 @@ class Result:
 _OPTIONAL = ("flashes", "recording")
 
 
-@dataclass(frozen=True)
-class Pacing:
-    """Seconds from flash to flash, in an epoch, and between selections."""
-
-    interval: float
-    epoch: float
-    between: float
-
-    def seconds(self, flashes: float) -> float:
-        """Of a whole selection that the evidence of so many flashes decided."""
-        return (flashes - 1) * self.interval + self.epoch + self.between
-
-
 def summarise(
     selections: Sequence[Selection], labelled: Sequence[tuple[float, bool]], choices: int, pacing: Pacing
 ) -> Result:
@@ -79,4 +68,5 @@ def summarise(
         accuracy = sum(selection.choice == selection.target for selection in cued) / len(cued)
         rate = itr(choices, accuracy, pacing.seconds(sum(each.flashes for each in cued) / len(cued)))
     area = auc(*zip(*labelled, strict=True)) if labelled else None
-    return Result(tuple(selections), accuracy, area, rate)
+    promises = [selection.reliability for selection in cued if selection.choice is not None]
+    return Result(tuple(selections), accuracy, area, rate, sum(promises) / len(promises) if promises else None)

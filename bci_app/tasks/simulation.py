@@ -1,28 +1,20 @@
 """The closed loop at the level of scores: the live selector and policies, without signal or screen."""
 
 import math
-from collections import deque
-from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy import optimize, special
 
 from bci_app.analysis.metrics import itr
 from bci_app.config import Config
 from bci_app.config.schema import DecisionSettings
-from bci_app.decoding.evidence import Evidence
-from bci_app.decoding.policies import make_policy, random_sequences
-from bci_app.decoding.selector import Selector, Stopping
-from bci_app.tasks.results import Pacing
-from drivers.errors import BadInput
-from drivers.signal import Floats
-from drivers.sources.simulated.responses import recovery
+from bci_app.decoding.policies import make_policy
+from bci_app.decoding.selector import Evidence, Pacing, Selector, Stopping
+from bci_app.tasks.simulated_scores import GaussianScores, RecordedScores, Scores
+from drivers.files import Recording
 from paradigms.layout import Layout
-
-# A flash's score, given the seconds since the last target if it is a target, and None if it is not.
-Draw = Callable[[float | None], float]
 
 
 @dataclass(frozen=True)
@@ -35,69 +27,75 @@ class Simulation:
     mean_shown: float
     mean_seconds: float
     itr_bits_per_s: float
+    false_commands_per_hour: float | None = None
+    """With idle detection: over as many selections again, in which nothing was wanted."""
 
     def as_json(self) -> dict[str, Any]:
         return asdict(self) | {"simulated": True}
 
 
-def simulate_auc(config: Config, area: float, selections: int, rng: np.random.Generator) -> Simulation:
-    """A person with Gaussian scores whose AUC, with flashes in random order, is `area`."""
-    if not 0.5 <= area < 1:
-        raise BadInput(f"The AUC cannot be {area:g}. Give one from 0.5 (chance) to below 1, such as 0.8.")
-    layout, timing = config.layout.build(), config.timing
-    order = random_sequences(layout.stimuli, np.random.default_rng(0))
-    hits = np.array([layout.choices[0] in next(order) for _ in range(500 * len(layout.stimuli))])
-    shares = np.array([recovery(step * timing.interval) for step in np.diff(np.flatnonzero(hits))])
-    size = optimize.brentq(lambda d: special.ndtr(d * shares / math.sqrt(2)).mean() - area, -1, 1e4)
-    sd = math.sqrt(1 + hits.mean() * size**2 * shares.var())
-    evidence = Evidence(nontarget=0, sd=sd, separation=max(size * shares.mean() / sd, 0.01))
+@dataclass(frozen=True)
+class ClosedLoop:
+    layout: Layout
+    decision: DecisionSettings
+    evidence: Evidence
+    person: Scores
+    pacing: Pacing
 
-    def draw(since: float | None) -> float:
-        return rng.standard_normal() + (0 if since is None else size * recovery(since))
-
-    pacing = Pacing(timing.interval, max(config.decoder.windows), timing.between_selections)
-    return closed_loop(layout, config.decision, evidence, draw, pacing, selections, rng)
-
-
-def resampler(scores: Floats, target: np.ndarray, rng: np.random.Generator) -> Draw:
-    """Draws from real held-out scores."""
-    targets, others = scores[target], scores[~target]
-
-    def draw(since: float | None) -> float:
-        pool = others if since is None else targets
-        return float(pool[rng.integers(len(pool))])
-
-    return draw
-
-
-def closed_loop(
-    layout: Layout,
-    decision: DecisionSettings,
-    evidence: Evidence,
-    draw: Draw,
-    pacing: Pacing,
-    selections: int,
-    rng: np.random.Generator,
-) -> Simulation:
-    """Each score arrives an epoch after its flash, and the flashes do not wait for it."""
-    lag = math.ceil(pacing.epoch / pacing.interval - 1e-9)
-    outcomes = []
-    for _ in range(selections):
-        wish = layout.choices[rng.integers(len(layout.choices))]
-        selector = Selector(layout.choices, evidence, Stopping.of(decision, len(layout.stimuli)))
-        policy = make_policy(decision.policy, layout.stimuli, selector, rng)
-        pending: deque[float] = deque()
-        last_target = -math.inf
+    def select(self, wish: str | None, rng: np.random.Generator, prior: Mapping[str, float] | None = None) -> Selector:
+        """One selection. Each score arrives an epoch after its flash, and the flashes do not wait for it."""
+        layout, pacing = self.layout, self.pacing
+        lag = math.ceil(pacing.epoch / pacing.interval - 1e-9)
+        stopping = Stopping.of(self.decision, len(layout.stimuli), pacing)
+        selector = Selector(layout.choices, self.evidence, stopping, prior or self.decision.prior)
+        policy = make_policy(self.decision.policy, layout.stimuli, selector, pacing.interval, rng)
+        hits: list[bool] = []
         while selector.decision is None:
             if selector.wants_flashes:
-                now, stimulus = len(selector.shown) * pacing.interval, next(policy)
-                selector.announce(stimulus)
-                pending.append(draw(now - last_target if wish in stimulus else None))
-                last_target = now if wish in stimulus else last_target
-            if len(pending) >= lag or not selector.wants_flashes:
-                selector.hear(pending.popleft())
-        made = selector.decision
-        outcomes.append((made.choice == wish, made.reliability, made.flashes, len(selector.shown)))
-    accuracy, reliability, flashes, shown = np.mean(outcomes, axis=0).tolist()
-    seconds = pacing.seconds(flashes)
-    return Simulation(accuracy, reliability, flashes, shown, seconds, itr(len(layout.choices), accuracy, seconds))
+                selector.announce(stimulus := next(policy))
+                hits.append(wish in stimulus)
+            if len(hits) - selector.belief.heard >= lag or not selector.wants_flashes:
+                selector.hear(self.person.draw(hits, selector.belief.heard, rng))
+        return selector
+
+    def run(self, selections: int, rng: np.random.Generator) -> Simulation:
+        """The person wants each choice as often as the prior says."""
+        choices, outcomes = self.layout.choices, []
+        weights = np.array([self.decision.prior.get(choice, 1.0) for choice in choices])
+        for wish in rng.choice(len(choices), selections, p=weights / weights.sum()):
+            selector = self.select(choices[wish], rng)
+            made = selector.conclude()
+            promise = made.reliability if made.choice else 0
+            outcomes.append((made.choice == choices[wish], promise, made.flashes, len(selector.shown)))
+        accuracy, reliability, flashes, shown = np.mean(outcomes, axis=0).tolist()
+        seconds = self.pacing.seconds(flashes)
+        return Simulation(accuracy, reliability, flashes, shown, seconds, itr(len(choices), accuracy, seconds))
+
+    def false_commands(self, selections: int, rng: np.random.Generator) -> float:
+        """An hour, while the person attends to nothing."""
+        made = [self.select(None, rng).conclude() for _ in range(selections)]
+        hours = sum(self.pacing.seconds(decision.flashes) for decision in made) / 3600
+        return sum(decision.choice is not None for decision in made) / hours
+
+
+def loop_for(config: Config, person: float | Recording) -> ClosedLoop:
+    """The person is a single-flash AUC, or a labelled recording, whose pace is then kept."""
+    layout, timing = config.layout.build(), config.timing
+    if not isinstance(person, Recording):
+        scores = GaussianScores(person, layout, timing.interval)
+        pacing = Pacing(timing.interval, max(config.decoder.windows), timing.between_selections)
+        return ClosedLoop(layout, config.decision, scores.evidence(config.decoder.evidence), scores, pacing)
+    from bci_app.tasks.training import train_model
+
+    model, held_out = train_model([person], config)
+    recorded = RecordedScores(held_out.observations, held_out.target, model.interval)
+    pacing = Pacing(model.interval, model.features.window, timing.between_selections)
+    return ClosedLoop(layout, config.decision, model.evidence, recorded, pacing)
+
+
+def simulate_person(config: Config, person: float | Recording, selections: int, rng: np.random.Generator) -> Simulation:
+    loop = loop_for(config, person)
+    outcome = loop.run(selections, rng)
+    if config.decision.idle:
+        return replace(outcome, false_commands_per_hour=loop.false_commands(selections, rng))
+    return outcome

@@ -1,7 +1,8 @@
 """The draw loop that every task shares: frames, keys, pauses and a lost signal."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, contextmanager
 
 from bci_app.tasks.rig import Left, Marker, Rig
 from drivers.errors import BadInput, RunFailed, warn
@@ -82,8 +83,8 @@ class Stage:
             self.interlude()
             self.frame(view, None if count else event)
 
-    def introduce(self, title: str, instructions: str) -> None:
-        """The photosensitivity notice, then the instructions."""
+    def introduce(self, title: str, instructions: str, details: Marker | None = None) -> None:
+        """The photosensitivity notice, then the instructions. `details` go into the marker `screen`."""
         footer = "Space: go on     Esc: leave"
         waiting = self.rig.options.wait and not self.rig.options.headless
         notice = Message("Flashing images", PHOTOSENSITIVITY, footer if waiting else "Esc: leave")
@@ -98,6 +99,8 @@ class Stage:
             self.frame(Message(title, instructions))
         self.rig.on_air = True
         self.interlude()
+        screen = {"event": "screen", "hz": self.refresh.hz, "vsync": self.refresh.vsync}
+        self.rig.emit(self.rig.time.now(), screen | dict(details or {}))
 
     @property
     def must_pause(self) -> bool:
@@ -134,3 +137,14 @@ class Stage:
                     f"What came before is kept in {self.rig.path}."
                 )
         log.info("The signal is back.")
+
+
+@contextmanager
+def staged(rig: Rig, views: Iterable[View] = ()) -> Iterator[Stage]:
+    """Open the screen, with these views built. Leaving the run early leaves this block quietly."""
+    with closing(open_screen(rig)) as screen:
+        screen.prepare(views)
+        try:
+            yield Stage(rig, screen)
+        except Left as reason:
+            log.info("Ended early: %s", reason)

@@ -70,7 +70,7 @@ class SimulatedPerson:
         match event["event"]:
             case "start":
                 choices = event["choices"]
-                self._attending = next(self._wishes, None) or choices[self._rng.integers(len(choices))]
+                self._attending = next(self._wishes, choices[self._rng.integers(len(choices))])
             case "cue":
                 self._attending = event["target"]
             case "flash":

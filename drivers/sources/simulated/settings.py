@@ -11,7 +11,7 @@ class SimSettings(Settings):
     person: int = Field(0, ge=0)
     """Who it is. Each number has its own latency and scalp pattern; the seed changes only the noise."""
     wishes: tuple[str, ...] = ()
-    """What the person wants in free choice, in order and then again. Without any, random choices."""
+    """What the person wants in free choice, in turn. An empty one is nothing. Without any, random."""
     rate: float = Field(256.0, ge=64, le=4000)
     """Samples a second."""
     channels: tuple[str, ...] = Field(("Fz", "Cz", "P3", "Pz", "P4", "PO7", "Oz", "PO8"), min_length=1, max_length=128)

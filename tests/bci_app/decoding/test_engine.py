@@ -8,7 +8,7 @@ from scipy import signal
 
 from bci_app import BadInput, load_model
 from bci_app.decoding.engine import Engine
-from bci_app.tasks.replay import score_flashes
+from bci_app.tasks.replay import observe
 from drivers.files import read_recording
 from drivers.signal import SignalInfo
 
@@ -25,10 +25,19 @@ def recording(calibration):
     return read_recording(calibration[1])
 
 
+def score_flashes(recording, model):
+    return [each.score for each in observe(recording, model)]
+
+
+def listen(model, info, scores):
+    engine = Engine(model, info)
+    return engine.cutter, engine.scoring(lambda each: scores.append(each and each.score))
+
+
 def scores_of(model, info, samples, gap_at=None):
-    engine, scores = Engine(model, info), []
+    engine, listener = listen(model, info, scores := [])
     for onset in ONSETS:
-        engine.flash(onset, scores.append)
+        engine.flash(onset, listener)
     engine.feed(samples[: gap_at or 0])
     engine.feed(samples[gap_at or 0 : 2500], after_gap=bool(gap_at))
     engine.finish()
@@ -37,13 +46,13 @@ def scores_of(model, info, samples, gap_at=None):
 
 @given(steps=st.lists(st.one_of(st.integers(1, 400), st.just("flash")), max_size=60))
 def test_any_chunking_and_order_gives_the_very_same_scores(model, recording, steps):
-    engine, scores, waiting, fed = Engine(model, recording.info), [], list(ONSETS), 0
+    (engine, listener), waiting, fed = listen(model, recording.info, scores := []), list(ONSETS), 0
     for step in [*steps, 2500, *["flash"] * len(ONSETS)]:
         if step != "flash":
             engine.feed(recording.samples[fed : min(fed + step, 2500)])
             fed = min(fed + step, 2500)
         elif waiting:
-            engine.flash(waiting.pop(0), scores.append)
+            engine.flash(waiting.pop(0), listener)
     assert None not in scores
     assert scores == scores_of(model, recording.info, recording.samples)
 
@@ -60,12 +69,12 @@ def test_only_the_epochs_across_a_break_are_lost(model, recording, fault):
 
 
 def test_a_flash_gets_a_whole_epoch_or_none(model, recording):
-    engine, scores = Engine(model, recording.info), []
+    engine, listener = listen(model, recording.info, scores := [])
     engine.feed(recording.samples[:10_000])
     engine.skip(20_000)
     engine.feed(recording.samples[:400])
     for onset in (-1, 100, 25_000, 29_999, 30_000, 30_390):
-        engine.flash(onset, scores.append)
+        engine.flash(onset, listener)
     engine.finish()
     assert [score is not None for score in scores] == [False, False, False, False, True, False]
 
@@ -91,3 +100,30 @@ def test_a_large_offset_changes_nothing(model, recording):
 def test_another_unit_is_refused_by_name(model, recording, factor, unit):
     with pytest.raises(BadInput, match=unit):
         score_flashes(replace(recording, samples=recording.samples * factor), model)
+
+
+def strongest_evidence(model, recording, samples):
+    """The largest log-likelihood ratio that one of the flashes around sample 1000 gives its stimulus."""
+    engine, observations = Engine(model, recording.info), []
+    for onset in range(850, 1000, 10):
+        engine.cutter.flash(onset, engine.scoring(observations.append))
+    engine.cutter.feed(samples)
+    assert len(observations) == 15
+    shown = [np.array([True])] * 3
+    return max(abs(model.evidence.tally(1).add(each, shown, 2)[0]) for each in observations)
+
+
+@pytest.mark.parametrize("fault", ["blink", "pop", "dead"])
+def test_an_artefact_gives_little_evidence(model, recording, fault):
+    samples = recording.samples[:2500].copy()
+    if fault == "blink":
+        samples[1000:1090] += 600 * np.hanning(90)[:, None]
+    elif fault == "pop":
+        samples[1000:, recording.info.channels.index("Pz")] += 3000
+    else:
+        samples[300:] = samples[300]
+    assert (
+        strongest_evidence(model, recording, samples)
+        < 1
+        < strongest_evidence(model, recording, recording.samples[:2500])
+    )

@@ -5,19 +5,20 @@ import pytest
 from scipy.stats import norm
 
 from bci_app.config.schema import DecisionSettings
-from bci_app.decoding.evidence import Evidence
-from bci_app.decoding.policies import log_reliability_gain, selective_repeat
-from bci_app.decoding.selector import Decision, Selector, Stopping
+from bci_app.decoding.evidence import GaussianEvidence
+from bci_app.decoding.policies import log_reliability_gain, most_informative, selective_repeat
+from bci_app.decoding.scoring import Observation
+from bci_app.decoding.selector import Belief, Decision, Pacing, Selector, Stopping
 from paradigms.layout import DIRECTIONS, grid, rsvp
 
-EVIDENCE = Evidence(nontarget=1, sd=2, separation=1.5)
+EVIDENCE = GaussianEvidence(nontarget=1, sd=2, separation=1.5)
 
 
-def heard(flashes, stopping=Stopping(0.9, 90)):  # noqa: B008
-    selector = Selector("abc", EVIDENCE, stopping)
+def heard(flashes, stopping=Stopping(0.9, 90), prior=None):  # noqa: B008
+    selector = Selector("abc", EVIDENCE, stopping, prior)
     for shown, score in flashes:
         selector.announce(tuple(shown))
-        selector.hear(score)
+        selector.hear(None if score is None else Observation(score))
     return selector
 
 
@@ -26,7 +27,7 @@ def test_the_posterior_is_bayes_rule():
     joint = [
         np.prod([norm.pdf(score, 4 if choice in shown else 1, 2) for shown, score in flashes[:3]]) for choice in "abc"
     ]
-    assert np.exp(heard(flashes).log_posterior) == pytest.approx(joint / np.sum(joint))
+    assert np.exp(heard(flashes).belief.log_posterior) == pytest.approx(joint / np.sum(joint))
 
 
 def test_it_stops_at_the_first_flash_past_the_threshold_and_hears_no_more():
@@ -43,7 +44,7 @@ def test_without_any_evidence_nothing_is_chosen():
 
 
 def test_a_fixed_count_ignores_the_threshold():
-    stopping = Stopping.of(DecisionSettings(policy="fixed", sequences=2), 3)
+    stopping = Stopping.of(DecisionSettings(policy="fixed", sequences=2), 3, Pacing(0.18, 0.8, 3))
     assert heard([("a", 9.0)] * 7, stopping).decision.flashes == 6
 
 
@@ -65,10 +66,43 @@ def test_tiny_gains_do_not_underflow_into_ties():
 def test_selective_repeat_follows_the_papers_rule():
     stimuli = rsvp(DIRECTIONS).stimuli
     selector = Selector(DIRECTIONS, EVIDENCE, Stopping(0.9, 90))
-    selector.log_posterior = np.log([0.02, 0.5, 0.02, 0.36, 0.02, 0.02, 0.02, 0.02, 0.02])
+    selector.belief = Belief(0, np.log([0.02, 0.5, 0.02, 0.36, 0.02, 0.02, 0.02, 0.02, 0.02]), np.inf)
     shown = list(itertools.islice(selective_repeat(stimuli, selector, np.random.default_rng(0)), 90))
     assert sorted(shown[:9]) == sorted(shown[9:18]) == sorted(stimuli)
     for at in range(18, 90):
         wanted = [stimulus for stimulus in [("up",), ("left",)] if stimulus not in shown[at - 2 : at]]
         assert shown[at] == wanted[0] if wanted else shown[at] not in shown[at - 2 : at]
     assert len(set(shown[18:])) > 6
+
+
+def test_a_prior_weighs_in_but_never_chooses_alone():
+    assert np.exp(heard([("a", 2.5)], prior={"b": 2}).belief.log_posterior) == pytest.approx([0.25, 0.5, 0.25])
+    assert heard([("a", 1.0), ("b", 2.0)], prior={"b": 1000}).decision is None
+    assert heard([("b", 3.0)], prior={"b": 1000}).decision.choice == "b"
+
+
+def test_with_idle_detection_no_response_is_no_choice():
+    stopping = Stopping.of(DecisionSettings(idle=True), 3, Pacing(0.18, 0.8, 3))
+    decision = heard([(choice, 1.0) for choice in "abc" * 30], stopping).decision
+    assert decision.choice is None
+    assert decision.flashes < 20
+    assert heard([(choice, 4.0 if choice == "b" else 1.0) for choice in "abc" * 30], stopping).decision.choice == "b"
+
+
+def test_information_rests_a_choice_for_half_a_second():
+    selector = Selector(DIRECTIONS, EVIDENCE, Stopping(0.9, 90), {"up": 12, "left": 8, "down": 6})
+    policy, shown = most_informative(rsvp(DIRECTIONS).stimuli, selector, 0.18, np.random.default_rng(0)), []
+    for _ in range(30):
+        shown.append(next(policy))
+        selector.announce(shown[-1])
+    assert shown[:3] == [("up",), ("left",), ("down",)]
+    assert all(len(set(shown[at : at + 3])) == 3 for at in range(28))
+
+
+def test_information_counts_what_is_pending():
+    selector = Selector(DIRECTIONS, EVIDENCE, Stopping(0.9, 90), {"up": 12, "left": 8})
+    policy = most_informative(rsvp(DIRECTIONS).stimuli, selector, 1.0, np.random.default_rng(0))
+    assert next(policy) == next(policy) == ("up",)
+    for _ in range(3):
+        selector.announce(("up",))
+    assert next(policy) == ("left",)

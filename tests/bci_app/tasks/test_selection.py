@@ -22,7 +22,7 @@ def markers(result, event):
 
 
 @pytest.mark.parametrize("preset", ["grid", "rsvp"])
-@pytest.mark.parametrize("policy", ["rb-arq", "rb-sr-arq", "fixed"])
+@pytest.mark.parametrize("policy", ["rb-arq", "rb-sr-arq", "information", "fixed"])
 def test_a_replay_gives_the_live_decisions_exactly(calibration, preset, policy):
     live = run(calibration, preset, policy=policy, threshold=0.97, sequences=4)
     again = bci_app.replay(live.recording, calibration[0])
@@ -116,3 +116,18 @@ def test_a_decoder_that_falls_behind_the_buffer_says_so(calibration, monkeypatch
         result = run(calibration, threshold=0.999)
     assert markers(result, "overrun")
     assert [each.choice for each in result.selections[1:]] == [each.target for each in result.selections[1:]]
+
+
+def test_idle_detection_chooses_nothing_for_nothing_live_and_in_replay(calibration):
+    result = run(calibration, cued=False, wishes=["left", "", "", "up"], idle=True)
+    assert [selection.choice for selection in result.selections] == ["left", None, None, "up"]
+    assert bci_app.replay(result.recording, calibration[0]).selections == result.selections
+
+
+def test_a_prior_from_outside_is_used_and_replayed(calibration):
+    config = load_config("grid", {"run.selections": 3, "sim.auc": 0.9, "wishes": ["left"]})
+    result = bci_app.run(
+        config, source="sim", model=calibration[0], headless=True, seed=2, prior=lambda made: {"left": len(made) % 2}
+    )
+    assert [selection.choice == "left" for selection in result.selections] == [False, True, False]
+    assert bci_app.replay(result.recording, calibration[0]).selections == result.selections

@@ -24,6 +24,7 @@ def _chunk(tag, content):
 def xdf_stream(stamps, values, *, name="amp", kind=None, rate=None, channels=(), offset=0.0, clock=None):
     """The chunks of a stream, once given its id. channels: (label, type, unit) each."""
     text = isinstance(values, list)
+    stored = "string" if text else "int16" if values.dtype == np.int16 else "float32"
     desc = "".join(
         f"<channel><label>{label}</label><type>{declared}</type><unit>{unit}</unit></channel>"
         for label, declared, unit in channels
@@ -32,12 +33,12 @@ def xdf_stream(stamps, values, *, name="amp", kind=None, rate=None, channels=(),
         f"<info><name>{name}</name><type>{kind or ('Markers' if text else 'EEG')}</type>"
         f"<channel_count>{1 if text else values.shape[1]}</channel_count>"
         f"<nominal_srate>{(0 if text else RATE) if rate is None else rate}</nominal_srate>"
-        f"<channel_format>{'string' if text else 'float32'}</channel_format>"
+        f"<channel_format>{stored}</channel_format>"
         f"<desc><channels>{desc}</channels></desc></info>"
     )
     rows = [
         struct.pack("<Bd", 8, stamp)
-        + (_length(len(value.encode())) + value.encode() if text else value.astype("<f4").tobytes())
+        + (_length(len(value.encode())) + value.encode() if text else value.astype(stored).tobytes())
         for stamp, value in zip(stamps, values, strict=True)
     ]
     measured = (stamps[0] if len(stamps) else 0.0) if clock is None else clock

@@ -1,0 +1,100 @@
+"""Live selections, one after another. Every task that chooses by P300 is built on this."""
+
+import logging
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+
+from bci_app.decoding.engine import Engine
+from bci_app.decoding.model import Model
+from bci_app.decoding.policies import make_policy
+from bci_app.decoding.scoring import Observation
+from bci_app.decoding.selector import Pacing, Selector, Stopping
+from bci_app.tasks.flashing import Flasher, flashing
+from bci_app.tasks.live_decoder import STEP_SECONDS, LiveDecoder
+from bci_app.tasks.results import Result, Selection, summarise
+from bci_app.tasks.rig import Rig
+from drivers.errors import warn
+from paradigms.layout import Layout, Stimulus
+from paradigms.views import Board
+
+log = logging.getLogger(__name__)
+
+
+class Chooser:
+    def __init__(self, flasher: Flasher, engine: Engine, decoder: LiveDecoder, model: Model) -> None:
+        self.selections: list[Selection] = []
+        self.stage, self.decoder = flasher.stage, decoder
+        self._rig, self._flasher, self._engine, self._model = flasher.stage.rig, flasher, engine, model
+        timing = self._rig.config.timing
+        self._pacing = Pacing(timing.interval, model.features.window, timing.between_selections)
+        self._labelled: list[tuple[float, bool]] = []
+        self._selector: Selector | None = None
+
+    def introduce(self, title: str, task: str) -> None:
+        self._flasher.introduce(title, task)
+        self._model.check_unit(self._rig.info, self._rig.buffer.latest(5.0))
+
+    def select(self, board: Board, target: str | None, prior: Mapping[str, float] | None = None) -> Selection:
+        """Cue, flash until decided, and show the result."""
+        rig, layout, settings = self._rig, board.layout, self._rig.config.decision
+        stopping = Stopping.of(settings, len(layout.stimuli), self._pacing)
+        selector = self._selector = Selector(layout.choices, self._model.evidence, stopping, prior, self._selector)
+
+        def shown(stimulus: Stimulus, time: float) -> None:
+            def scored(observation: Observation | None) -> None:
+                if observation and target is not None:
+                    self._labelled.append((observation.score, target in stimulus))
+                selector.hear(observation)
+
+            selector.announce(stimulus)
+            self.decoder.flash(time, self._engine.scoring(scored))
+
+        self._flasher.start(board, target, prior)
+        policy = make_policy(settings.policy, layout.stimuli, selector, self._flasher.interval, rig.rng.spawn(1)[0])
+        timing = self._flasher.flash(board, target, policy, lambda: selector.wants_flashes, shown)
+        while selector.decision is None:
+            self.stage.interlude()
+            self.stage.frame(board)
+        selection = Selection.of(selector.decision, target)
+        self._announce(board, selection, timing)
+        return selection
+
+    def result(self) -> Result:
+        rig, choices = self._rig, len(self._selector.choices) if self._selector else 2
+        details = {
+            "dropped_frames": self._flasher.dropped,
+            "refresh_hz": self.stage.refresh.hz,
+            "gaps": rig.intake.gaps,
+            "delay_s": rig.intake.longest_delay,
+        }
+        pacing = replace(self._pacing, interval=self._flasher.interval)
+        result = summarise(self.selections, self._labelled, choices, pacing)
+        return replace(result, simulated=rig.simulated, recording=rig.path, details=details)
+
+    def _announce(self, board: Board, selection: Selection, timing: Mapping[str, object]) -> None:
+        rig = self._rig
+
+        def end(time: float) -> None:
+            rig.emit(
+                time, {"event": "end", "flashes": selection.flashes, "reliability": selection.reliability, **timing}
+            )
+            self.selections.append(selection)
+
+        heading = "Nothing chosen" if selection.choice is None else f"Chosen: {selection.choice}"
+        feedback = replace(board, marked=selection.choice, heading=heading)
+        self.stage.frame(feedback, {"event": "selection", "choice": selection.choice}, end)
+        if not rig.time.simulated:
+            log.info("Selection %d: %s", len(self.selections), selection.choice or "none")
+        self.stage.hold(feedback, rig.config.timing.feedback)
+
+
+@contextmanager
+def choosing(rig: Rig, model: Model, layouts: Iterable[Layout]) -> Iterator[Chooser]:
+    """Start the decoder and open the screen. Leaving the run early leaves this block quietly."""
+    engine = Engine(model, rig.info)
+    decoder = LiveDecoder(rig, engine.cutter)
+    with rig.time.every(STEP_SECONDS, decoder.step), flashing(rig, layouts) as flasher:
+        yield Chooser(flasher, engine, decoder, model)
+    if decoder.overruns:
+        warn(f"The decoder fell behind the buffer {decoder.overruns} time(s). Close other programs.")

@@ -1,0 +1,76 @@
+"""The decoder's delay, and the time that training and replay take, beside pyRiemann."""
+
+import tempfile
+import time
+
+import numpy as np
+
+import bci_app
+from bci_app.decoding.engine import Engine
+from bci_app.decoding.policies import make_policy
+from bci_app.decoding.selector import Selector, Stopping
+from benchmarks import peers
+from benchmarks.models import full_model
+from drivers.files import read_recording
+from drivers.signal import SignalInfo
+
+INTERVAL, SELECTIONS, FLASHES = 0.18, 25, 60
+
+
+def delays(channels: int, rate: int) -> tuple[np.ndarray, np.ndarray]:
+    """Ours: filter all samples since the last epoch, cut, score, update, and choose. The peer's: `predict` alone."""
+    model, layout, rng = (
+        full_model(channels, rate),
+        bci_app.load_config("rsvp").layout.build(),
+        np.random.default_rng(0),
+    )
+    step, length = round(INTERVAL * rate), int(np.ceil(model.features.window * rate))
+    X = rng.normal(0, 5, (300, channels, 48))
+    peer, ours, theirs = peers.riemann().fit(X, np.arange(300) % 6 == 0), [], []
+    for _ in range(SELECTIONS):
+        engine = Engine(model, SignalInfo("noise", rate, model.channels))
+        selector = Selector(layout.choices, model.evidence, Stopping(None, None))
+        policy = make_policy("information", layout.stimuli, selector, INTERVAL, rng)
+        engine.cutter.feed(rng.normal(0, 15, (length % step or step, channels)))
+        stimulus = next(policy)
+        for flash in range(FLASHES):
+            selector.announce(stimulus)
+            engine.cutter.flash(flash * step, engine.scoring(selector.hear))
+            samples, heard = rng.normal(0, 15, (step, channels)).astype(np.float32), selector.belief.heard
+            began = time.perf_counter()
+            engine.cutter.feed(samples)
+            stimulus = next(policy)
+            if selector.belief.heard > heard:
+                ours.append(time.perf_counter() - began)
+        for epoch in X[:FLASHES]:
+            began = time.perf_counter()
+            peer.predict(epoch[None])
+            theirs.append(time.perf_counter() - began)
+    return np.array(ours) * 1e3, np.array(theirs) * 1e3
+
+
+def timed(job):
+    began = time.perf_counter()
+    return job(), time.perf_counter() - began
+
+
+def main() -> None:
+    print(f"\n{'last sample to next stimulus, ms':36}{'median':>8}{'p99':>7}{'pyRiemann':>11}{'ratio':>7}")
+    for channels, rate in ((8, 256), (64, 1000)):
+        ours, theirs = delays(channels, rate)
+        median, peer = np.median(ours), np.median(theirs)
+        label = f"{channels} channels at {rate} Hz"
+        print(f"{label:36}{median:8.2f}{np.percentile(ours, 99):7.2f}{peer:11.2f}{median / peer:7.2f}")
+    with tempfile.TemporaryDirectory() as out:
+        config = bci_app.load_config("grid", {"calibration.selections": 24})
+        _, path = bci_app.calibrate(config, source="sim", headless=True, out=out, seed=0)
+        model, training = timed(lambda: bci_app.train(path))
+        _, replay = timed(lambda: bci_app.replay(path, model))
+        loaded = read_recording(path)
+        _, peer = timed(lambda: peers.decode(peers.riemann(), 48, loaded, loaded))
+    print(f"Training on {model.quality.flashes} flashes: {training:.1f} s, {training / peer:.2f} of pyRiemann's time.")
+    print(f"Replay: {len(loaded.samples) / loaded.info.rate / replay:.0f} times real time.")
+
+
+if __name__ == "__main__":
+    main()
