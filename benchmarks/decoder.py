@@ -67,7 +67,7 @@ def real_people() -> None:
             if model and name in WITH_IDLE:
                 idle[label].add(decide(test, observations, model, replay_config(test, model, {"idle": True})))
     print(
-        f"{'real people':36}{'AUC':>6}{'64 ch':>7}{'right':>8}{'promised':>9}{'flashes':>8} |  idle: false right flashes"
+        f"{'real people':36}{'AUC':>6}{'64 ch':>7}{'right':>8}{'promised':>9}{'flashes':>8} | idle: false right flashes"
     )
     for label, each in areas.items():
         line = f"{label:36}{np.mean(each):6.3f}{each[NAMES.index('wadsworth')]:7.3f}"

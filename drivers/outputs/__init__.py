@@ -19,4 +19,12 @@ class Output(Protocol):
         """Let the device go. Safe at any time, and more than once."""
 
 
-OUTPUTS = Registry("output", {"trigger": "drivers.outputs.trigger:TriggerBox"})
+OUTPUTS = Registry(
+    "output",
+    {
+        "trigger": "drivers.outputs.trigger:TriggerBox",
+        "sim-chair": "drivers.outputs.sim_chair:SimulatedChair",
+        "whill": "drivers.outputs.whill:Whill",
+        "ros": "drivers.outputs.ros:RosChair",
+    },
+)
