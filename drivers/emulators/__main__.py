@@ -16,7 +16,9 @@ from drivers.emulators.base import Amplifier
 from drivers.emulators.fieldtrip import FieldTripEmulator
 from drivers.emulators.ibva import IbvaEmulator
 from drivers.emulators.lsl import LslEmulator
+from drivers.emulators.rosbridge import RosbridgeEmulator
 from drivers.emulators.trigger import TriggerEmulator
+from drivers.emulators.whill import WhillEmulator
 from drivers.errors import BadInput
 from drivers.lsl_scope import configure_lsl
 from drivers.registry import Context
@@ -29,17 +31,23 @@ _AMPLIFIERS: dict[str, tuple[Callable[[Source], Amplifier], dict[str, Any]]] = {
     "fieldtrip": (lambda source: FieldTripEmulator(source, names=True), {}),
     "lsl": (LslEmulator, {}),
 }
+_CHAIRS: dict[str, Callable[[], WhillEmulator | RosbridgeEmulator]] = {"whill": WhillEmulator, "ros": RosbridgeEmulator}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser("python -m drivers.emulators", description=__doc__)
-    parser.add_argument("device", choices=[*_AMPLIFIERS, "trigger"])
+    parser.add_argument("device", choices=[*_AMPLIFIERS, *_CHAIRS, "trigger"])
     parser.add_argument("wishes", nargs="*", default=[], help="what the person wants in free choice, in order")
     arguments = parser.parse_args()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a kill, too, removes the port
     try:
         with suppress(KeyboardInterrupt):
-            _show_triggers() if arguments.device == "trigger" else _wear(arguments.device, arguments.wishes)
+            if arguments.device in _AMPLIFIERS:
+                _wear(arguments.device, arguments.wishes)
+            elif arguments.device in _CHAIRS:
+                _show_motion(arguments.device)
+            else:
+                _show_triggers()
     except BadInput as error:
         print(error, file=sys.stderr)
         sys.exit(2)
@@ -77,6 +85,19 @@ def _show_triggers() -> None:
                 changes, box.changes = box.changes, []
             for moment, value in changes:
                 print(f"{moment:.3f} {value}", flush=True)
+
+
+def _show_motion(device: str) -> None:
+    with _CHAIRS[device]() as chair:
+        print(f"--output {chair.address}", flush=True)
+        shown = None
+        while True:
+            time.sleep(0.05)
+            with chair.lock:
+                motion = chair.commands[-1][1:] if chair.moving else (0.0, 0.0)
+            if motion != shown:
+                print(f"{time.perf_counter():.3f} {motion[0]:+.2f} m/s {motion[1]:+.2f} rad/s", flush=True)
+                shown = motion
 
 
 if __name__ == "__main__":

@@ -4,7 +4,9 @@ import pytest
 
 from bci_app import load_config
 from drivers.outputs import OUTPUTS
+from drivers.outputs.ros_messages import RosSettings
 from drivers.outputs.trigger import TriggerSettings
+from drivers.outputs.whill import WhillSettings
 from drivers.registry import Context, split_address
 from drivers.settings import setting_names
 from drivers.sources import SOURCES
@@ -22,6 +24,8 @@ SCHEMAS = {
     "brainflow": BrainFlowSettings,
     "lsl": LslSettings,
     "trigger": TriggerSettings,
+    "whill": WhillSettings,
+    "ros": RosSettings,
 }
 
 
@@ -30,7 +34,7 @@ def test_the_example_loads_and_its_driver_takes_it(name):
     if name == "brainflow":
         pytest.importorskip("brainflow")
     config = load_config(ROOT / f"configs/examples/{name}.toml")
-    registry, address = (OUTPUTS, config.outputs[0]) if name == "trigger" else (SOURCES, config.source)
+    registry, address = (OUTPUTS, config.outputs[0]) if name in OUTPUTS.built_in else (SOURCES, config.source)
     assert [split_address(address)[0]] == list(config.device) == [name]
     assert callable(registry.create(address, Context(lambda: 0.0, config.device)).open)
 

@@ -1,0 +1,127 @@
+"""The JSON that goes to rosbridge and comes from it."""
+
+import json
+import math
+import re
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, ValidationError, ValidationInfo, field_validator
+
+from drivers.outputs.chair import MAX_SPEED, MAX_TURN_RATE, Scan
+from drivers.settings import Settings
+
+_MOST_RAYS = 20_000
+
+
+class RosSettings(Settings):
+    cmd_vel: str = "/cmd_vel"
+    """The topic for velocities."""
+    stamped: bool = False
+    """Whether it takes TwistStamped, and not Twist."""
+    frame: str = "base_link"
+    """The frame that a TwistStamped names."""
+    lasts: float = Field(0.5, ge=0.1, le=2)
+    """Seconds after which the chair's controller drops a command."""
+    scan: str | Literal[False] = "/scan"
+    """The topic of a LaserScan, or false for none."""
+    scan_x: float = Field(0.0, ge=-2, le=2)
+    """Metres that the sensor is ahead of the point that the chair turns about."""
+    scan_y: float = Field(0.0, ge=-2, le=2)
+    """Metres that it is to the left."""
+    scan_yaw: float = Field(0.0, ge=-6.3, le=6.3)
+    """Radians that it is turned to the left."""
+    wait: float = Field(5.0, gt=0, le=60)
+    """Seconds to wait for the bridge, and then for the first scans."""
+
+    @field_validator("cmd_vel", "scan", mode="before")
+    @classmethod
+    def _is_a_topic(cls, value: Any, info: ValidationInfo) -> Any:
+        if value is False and info.field_name == "scan":
+            return value
+        if not (isinstance(value, str) and re.fullmatch(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", value, re.ASCII)):
+            raise ValueError(f"it should be a topic, such as /{info.field_name}")
+        return value
+
+
+def greeting(settings: RosSettings) -> list[str]:
+    twist = "geometry_msgs/msg/TwistStamped" if settings.stamped else "geometry_msgs/msg/Twist"
+    messages: list[dict[str, Any]] = [{"op": "advertise", "topic": settings.cmd_vel, "type": twist}]
+    if settings.scan:
+        laser = "sensor_msgs/msg/LaserScan"
+        messages.append({"op": "subscribe", "topic": settings.scan, "type": laser, "queue_length": 1})
+    return [json.dumps(message) for message in messages]
+
+
+def velocity(settings: RosSettings, speed: float, turn_rate: float) -> str:
+    if not (math.isfinite(speed) and math.isfinite(turn_rate)):
+        speed = turn_rate = 0.0
+    twist = {
+        "linear": {"x": float(max(-MAX_SPEED, min(speed, MAX_SPEED))), "y": 0.0, "z": 0.0},
+        "angular": {"x": 0.0, "y": 0.0, "z": float(max(-MAX_TURN_RATE, min(turn_rate, MAX_TURN_RATE)))},
+    }
+    # rosbridge fills in a missing stamp from the chair's clock, which need not agree with ours.
+    message = {"header": {"frame_id": settings.frame}, "twist": twist} if settings.stamped else twist
+    return json.dumps({"op": "publish", "topic": settings.cmd_vel, "msg": message})
+
+
+class _Strict(BaseModel):
+    model_config = ConfigDict(strict=True)
+
+
+class _Stamp(_Strict):
+    sec: int
+    nanosec: int
+
+
+class _Header(_Strict):
+    stamp: _Stamp
+
+
+class _LaserScan(_Strict):
+    header: _Header
+    angle_min: float = Field(ge=-7, le=7)
+    angle_increment: float = Field(ge=-7, le=7)
+    range_min: FiniteFloat = Field(ge=0)
+    range_max: FiniteFloat = Field(gt=0)
+    ranges: list[float | None] = Field(min_length=1, max_length=_MOST_RAYS)
+
+
+class Inbox:
+    """What one connection has brought. A scan counts if it is stamped later than the one before, so never the first."""
+
+    def __init__(self, settings: RosSettings) -> None:
+        self.scan: Scan | None = None
+        self.error: str | None = None
+        self._settings = settings
+        self._stamp: tuple[int, int] | None = None
+
+    def take(self, text: str | bytes, time: float) -> None:
+        try:
+            message = json.loads(text)
+        except (ValueError, RecursionError):
+            return
+        match message:
+            case {"op": "status", "level": "error"}:
+                words = "".join(c if c.isprintable() else " " for c in str(message.get("msg", ""))[:200])
+                self.error = f"rosbridge reports an error ({words.strip()})"
+            case {"op": "publish", "topic": str(topic), "msg": body} if topic == self._settings.scan:
+                self._take_scan(body, time)
+
+    def _take_scan(self, body: Any, time: float) -> None:
+        try:
+            laser = _LaserScan.model_validate(body)
+        except ValidationError:
+            return
+        before, self._stamp = self._stamp, (laser.header.stamp.sec, laser.header.stamp.nanosec)
+        if before is not None and self._stamp > before:
+            self.scan = _in_chair_frame(laser, self._settings, time)
+
+
+def _in_chair_frame(laser: _LaserScan, settings: RosSettings, time: float) -> Scan:
+    """A ray of unknown length keeps the direction in which it left the sensor."""
+    ranges = np.array(laser.ranges, float)
+    known = (ranges >= laser.range_min) & (ranges <= laser.range_max) & (ranges > 0)
+    rays = np.exp(1j * (settings.scan_yaw + laser.angle_min + laser.angle_increment * np.arange(len(ranges))))
+    points = complex(settings.scan_x, settings.scan_y) + np.where(known, ranges, 0) * rays
+    return Scan(time, np.angle(np.where(known, points, rays)), np.where(known, np.abs(points), np.nan))
