@@ -21,6 +21,7 @@ from bci_app.tasks.replay import replay_config, replay_recording
 from bci_app.tasks.results import Result
 from bci_app.tasks.rig import Options
 from bci_app.tasks.simulation import Simulation, simulate_person
+from bci_app.tasks.wheelchair import ride
 from drivers.errors import BadInput, RunFailed, warn
 from drivers.files import read_recording
 from paradigms.screen import has_display
@@ -99,6 +100,7 @@ def run(
     model: PathLike | Model | None = None,
     outputs: Sequence[str] = (),
     cued: bool = False,
+    arm: bool = False,
     prior: Prior | None = None,
     headless: bool = False,
     wait: bool = True,
@@ -108,13 +110,14 @@ def run(
     """An online run, recorded in the folder `out`. Only the source `sim` can do without a model.
 
     Before each selection, `prior` is given those so far, and returns weights to lay over `decision.prior`.
+    A real wheelchair moves only with `arm`.
     """
-    config, options = load_config(config), Options(source, outputs, headless, wait, out, seed)
+    config, options = load_config(config), Options(source, outputs, headless, wait, out, seed, arm)
     if model is None:
         if (source or config.source or "sim").casefold() != "sim":
             raise BadInput("A run needs a model. Make one with bci calibrate, and give it with --model.")
         model = _calibrate_quickly(config, options)
-    return run_online(config, options, _model(model), cued=cued, prior=prior)
+    return _run_task(config, options, _model(model), cued, prior)
 
 
 def demo(
@@ -126,8 +129,9 @@ def demo(
     seed: int | None = None,
 ) -> Result:
     """Calibration, then cued selections, with a simulated person. Headless where there is no display."""
-    config = load_config(config, {"display.windowed": True})
-    config = load_config(config, {"run.selections": config.run.selections or 8})
+    config = load_config(config, {"display.windowed": True, "outputs": []})
+    if cued := config.task == "selection":
+        config = load_config(config, {"run.selections": config.run.selections or 8})
     if not headless and not has_display():
         log.info("There is no display, so the demo runs headless, in simulated time.")
         headless = True
@@ -138,7 +142,7 @@ def demo(
         path, complete = record_calibration(glimpse, options)
         if not complete:
             return Result((), None, None, None, simulated=True, recording=path)
-    return run_online(config, replace(options, wait=False), _calibrate_quickly(config, options), cued=True)
+    return _run_task(config, replace(options, wait=False), _calibrate_quickly(config, options), cued)
 
 
 def replay(
@@ -217,6 +221,14 @@ def info(path: PathLike, *, config: ConfigLike = "grid") -> dict[str, Any]:
         "selections": len({flash.selection for flash in recording.flashes} - {None}),
         "simulated": bool(recording.metadata.get("simulated")),
     }
+
+
+def _run_task(config: Config, options: Options, model: Model, cued: bool, prior: Prior | None = None) -> Result:
+    if config.task == "selection":
+        return run_online(config, options, model, cued=cued, prior=prior)
+    if prior:
+        raise BadInput(f"The task '{config.task}' makes its own priors. Leave `prior` out.")
+    return ride(config, options, model, cued=cued)
 
 
 def _model(model: PathLike | Model) -> Model:

@@ -12,6 +12,8 @@ Step = Callable[[], None]
 
 class Time(Protocol):
     simulated: bool
+    failed: bool
+    """Whether a background step has raised."""
 
     def now(self) -> float: ...
 
@@ -34,6 +36,7 @@ class RealTime:
 
         self._clock: Callable[[], float] = pylsl.local_clock
         self._errors: list[Exception] = []
+        self.failed = False
 
     def now(self) -> float:
         return self._clock()
@@ -51,6 +54,7 @@ class RealTime:
                     step()
             except Exception as error:
                 self._errors.append(error)
+                self.failed = True
 
         interval = sys.getswitchinterval()
         sys.setswitchinterval(0.001)  # by default a busy thread could keep a third of a frame
@@ -72,6 +76,7 @@ class SimulatedTime:
     """Time passes only in `sleep`, which also runs the background steps that have come due."""
 
     simulated = True
+    failed = False
     _SHORTEST_SECONDS = 0.08  # steps come no oftener: finer ones would cost speed and change nothing
 
     def __init__(self) -> None:

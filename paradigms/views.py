@@ -1,8 +1,11 @@
 """What is on the screen in one frame, as plain data."""
 
+import math
 from dataclasses import dataclass
 
 from paradigms.layout import Layout, Stimulus
+
+Point = tuple[float, float]
 
 PHOTOSENSITIVITY = (
     "This program shows flashing images, which can trigger seizures in people with photosensitive "
@@ -18,8 +21,31 @@ class Message:
 
 
 @dataclass(frozen=True)
+class FloorPlan:
+    """In metres."""
+
+    walls: tuple[tuple[Point, Point], ...]
+    goal: Point
+    goal_radius: float
+    chair_radius: float
+
+
+@dataclass(frozen=True)
+class ChairView:
+    """`course` is where the chair is about to go, in radians left of its front. `pose` is (x, y, facing) in `plan`."""
+
+    state: str = ""
+    detail: str = ""
+    alarm: bool = False
+    battery_percent: int | None = None
+    course: float | None = None
+    pose: tuple[float, float, float] = (0, 0, math.pi / 2)
+    plan: FloorPlan | None = None
+
+
+@dataclass(frozen=True)
 class Board:
-    """The choices: `lit` ones flashing, or one `marked` as the cue or the result."""
+    """The choices: `lit` ones flashing, or one `marked` as the cue or the result. `dimmed` ones cannot be had."""
 
     layout: Layout
     lit: Stimulus = ()
@@ -27,6 +53,8 @@ class Board:
     heading: str = ""
     footer: str = ""
     progress: float | None = None
+    dimmed: frozenset[str] = frozenset()
+    chair: ChairView | None = None
 
 
 View = Message | Board

@@ -12,6 +12,7 @@ from bci_app.cli import printing
 
 def demo(
     config: o.ConfigOption = "grid",
+    wheelchair: Annotated[bool, Option("--wheelchair", help="Drive a simulated chair to its goal.")] = False,
     selections: o.Selections = None,
     headless: o.Headless = False,
     windowed: o.Windowed = False,
@@ -22,6 +23,7 @@ def demo(
     as_json: o.Json = False,
 ) -> None:
     """Calibration, then online selection, with a simulated person."""
+    config = "wheelchair" if wheelchair and config == "grid" else config
     settings = o.resolve(config, sets, {"run.selections": selections, "display.windowed": windowed or None})
     printing.result(bci_app.demo(settings, headless=headless, wait=not yes, out=out, seed=seed), as_json)
 
@@ -63,6 +65,7 @@ def run(
     model: Annotated[Path | None, Option("--model", metavar="MODEL", help="From calibrate or train.")] = None,
     outputs: o.Outputs = None,
     cued: Annotated[bool, Option("--cued", help="Ask for each choice, so that accuracy is known.")] = False,
+    arm: Annotated[bool, Option("--arm", help="Let a real wheelchair move.")] = False,
     threshold: o.Threshold = None,
     idle: o.Idle = None,
     selections: o.Selections = None,
@@ -87,6 +90,7 @@ def run(
         model=model,
         outputs=outputs or (),
         cued=cued,
+        arm=arm,
         headless=headless,
         wait=not yes,
         out=out,

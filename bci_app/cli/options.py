@@ -14,7 +14,9 @@ _SOURCES = "sim, lsl, lsl:NAME, file:PATH, ibva:PORT, polymate:PORT, fieldtrip:H
 ConfigArgument = Annotated[str, Argument(metavar="CONFIG", help=_CONFIG)]
 ConfigOption = Annotated[str, Option("--config", metavar="CONFIG", help=_CONFIG)]
 Source = Annotated[str | None, Option("--source", metavar="SOURCE", help=_SOURCES)]
-Outputs = Annotated[list[str] | None, Option("--output", metavar="OUTPUT", help="Where events go. Repeatable.")]
+Outputs = Annotated[
+    list[str] | None, Option("--output", metavar="OUTPUT", help="sim-chair, whill:PORT, ros:URL or trigger:PORT.")
+]
 ModelOut = Annotated[Path, Option("-o", metavar="MODEL", help="Where to save the model.")]
 Sets = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a setting. Repeatable.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else, on standard output.")]

@@ -49,6 +49,9 @@ def result(outcome: Result, as_json: bool) -> None:
         _say(f"The decoder promised {outcome.promised_accuracy:.0%} for the choices that it made.")
     if outcome.auc is not None:
         _say(f"Single-flash AUC {outcome.auc:.3f}.")
+    for key in ("ride",):
+        if key in outcome.details:
+            _say(f"{key.capitalize()}: {_plain(outcome.details[key])}.")
     if "dropped_frames" in outcome.details:
         _say(f"Dropped frames: {outcome.details['dropped_frames']}. Gaps in the signal: {outcome.details['gaps']}.")
     if outcome.recording:

@@ -6,6 +6,7 @@ from unicodedata import normalize
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from bci_app.config.wheelchair import WheelchairSettings
 from drivers.errors import suggest
 from drivers.files.settings import FileSettings
 from drivers.settings import Settings
@@ -30,6 +31,7 @@ AnyCase = BeforeValidator(
 )
 OrOff = BeforeValidator(lambda value: None if value is False or value == "off" else value)  # TOML has no null
 Seconds = Annotated[float, Field(gt=0, le=600)]
+Task = Literal["selection", "wheelchair"]
 Policy = Literal["rb-arq", "rb-sr-arq", "information", "fixed"]
 
 
@@ -78,13 +80,17 @@ class DecisionSettings(Settings):
     threshold: float = Field(0.9, gt=0, lt=1)
     """The reliability at which to stop."""
     max_flashes: int = Field(90, ge=1, le=10_000)
-    """Decide anyway after so many."""
+    """A selection ends after so many."""
+    guess: bool = True
+    """Then take the likeliest choice. Otherwise nothing under its threshold is chosen."""
     sequences: int = Field(10, ge=1, le=1000)
     """For the policy `fixed`."""
     idle: bool = False
     """Allow that the person is attending to nothing, and then choose nothing."""
     false_commands: float = Field(1.0, ge=0.001, le=100)
     """With `idle`: at most so many an hour while the person attends to nothing. Fewer makes choosing slower."""
+    harmless: dict[str, Annotated[float, Field(gt=0, lt=1)]] = Field(default_factory=dict)
+    """A threshold of its own for each choice that does no harm by mistake. These are not counted as false commands."""
     prior: dict[str, Annotated[float, Field(ge=0)]] = Field(default_factory=dict)
     """A weight for each choice that is more or less likely than the rest, which weigh 1."""
 
@@ -164,6 +170,8 @@ class Config(Settings):
     """Of this format."""
     name: str = "run"
     """Starts the names of the run's files. Without it, the name of the preset or file."""
+    task: Annotated[Task, AnyCase] = "selection"
+    """What a run does. Each preset sets its own."""
     source: str | None = None
     """Serves where `--source` is not given."""
     outputs: tuple[str, ...] = ()
@@ -174,6 +182,7 @@ class Config(Settings):
     decoder: DecoderSettings = DecoderSettings()
     calibration: CalibrationSettings = CalibrationSettings()
     run: RunSettings = RunSettings()
+    wheelchair: WheelchairSettings = WheelchairSettings()
     display: DisplaySettings = DisplaySettings()
     lsl: LslSettings = LslSettings()
     file: FileSettings = FileSettings()
@@ -185,9 +194,12 @@ class Config(Settings):
     def _sections_agree(self) -> Self:
         if not self.cueable:
             raise ValueError("run.never_cued holds every choice; leave at least one to ask for")
+        if self.decision.policy == "fixed" and not self.decision.guess:
+            raise ValueError("the policy 'fixed' has no threshold, so it needs decision.guess; choose another policy")
         choices = self.layout.choices
-        if unknown := [name for name in self.decision.prior if name not in choices]:
-            raise ValueError(f"decision.prior has '{unknown[0]}', which is no choice. {suggest(unknown[0], choices)}")
+        for key, names in (("prior", self.decision.prior), ("harmless", self.decision.harmless)):
+            if odd := [name for name in names if name not in choices]:
+                raise ValueError(f"decision.{key} has '{odd[0]}', which is no choice. {suggest(odd[0], choices)}")
         if not any(self.decision.prior.get(choice, 1) for choice in choices):
             raise ValueError("decision.prior rules out every choice; give one a weight above 0")
         return self

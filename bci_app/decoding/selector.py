@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -38,13 +38,15 @@ class Stopping:
     """Stop once reliability exceeds `threshold`, or at `limit` flashes. Either may be absent.
 
     With idle detection a choice also needs `attending_odds` to 1 against "nothing is wanted", and a selection ends
-    with no choice after `idle_after` flashes at the earliest.
+    with no choice after `idle_after` flashes at the earliest. `harmless` and `guess` are as in the settings.
     """
 
     threshold: float | None
     limit: int | None
     attending_odds: float | None = None
     idle_after: int = 0
+    harmless: Mapping[str, float] = field(default_factory=dict)
+    guess: bool = True
 
     @classmethod
     def of(cls, settings: DecisionSettings, stimuli: int, pacing: Pacing) -> "Stopping":
@@ -57,7 +59,7 @@ class Stopping:
         limit = settings.sequences * stimuli if fixed else settings.max_flashes
         shortest = limit if fixed else min(limit, _IDLE_SEQUENCES * stimuli)
         odds = 3600 / pacing.seconds(shortest) / settings.false_commands if settings.idle else None
-        return cls(None if fixed else settings.threshold, limit, odds, shortest)
+        return cls(None if fixed else settings.threshold, limit, odds, shortest, settings.harmless, settings.guess)
 
 
 @dataclass(frozen=True)
@@ -136,7 +138,7 @@ class Selector:
         """Decide on what has been heard, unless that has happened."""
         if not self.decision:
             best, reliability = self._leader()
-            if self._ratios is not None and self._attending():
+            if self._sure() or (self.stopping.guess and self._ratios is not None and self._attending()):
                 self.decision = Decision(self.choices[best], self.belief.heard, reliability)
             else:
                 self.decision = Decision(None, self.belief.heard, float(expit(-self.belief.log_attending)))
@@ -155,6 +157,8 @@ class Selector:
             return False
         best, reliability = self._leader()
         prior_alone = self._weighted and self._ratios[best] <= 0  # a prior may help a choice, never make it
+        if self.choices[best] in self.stopping.harmless:
+            return reliability > self.stopping.harmless[self.choices[best]] and not prior_alone
         return reliability > self.stopping.threshold and self._attending() and not prior_alone
 
     def _idle(self) -> bool:

@@ -34,7 +34,7 @@ def record_calibration(config: Config, options: Options, needed: tuple[str, ...]
 
     with Rig(config, options, "calibration", check=check) as rig, ExitStack() as stack:
         watcher = None if count else _Watcher(rig, stack)
-        with flashing(rig, [layout]) as flasher:
+        with flashing(rig, [Board(layout)]) as flasher:
             flasher.introduce("Calibration", CUED)
             planned = boards(layout, count) if count else boards(layout, MOST_SELECTIONS, "of at most")
             for number, (board, target) in enumerate(zip(planned, cues(config.cueable, rig.rng), strict=False), 1):

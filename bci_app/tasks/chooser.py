@@ -1,7 +1,7 @@
 """Live selections, one after another. Every task that chooses by P300 is built on this."""
 
 import logging
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -9,13 +9,13 @@ from bci_app.decoding.engine import Engine
 from bci_app.decoding.model import Model
 from bci_app.decoding.policies import make_policy
 from bci_app.decoding.scoring import Observation
-from bci_app.decoding.selector import Pacing, Selector, Stopping
+from bci_app.decoding.selector import Decision, Pacing, Selector, Stopping
 from bci_app.tasks.flashing import Flasher, flashing
 from bci_app.tasks.live_decoder import STEP_SECONDS, LiveDecoder
 from bci_app.tasks.results import Result, Selection, summarise
 from bci_app.tasks.rig import Rig
 from drivers.errors import warn
-from paradigms.layout import Layout, Stimulus
+from paradigms.layout import Stimulus
 from paradigms.views import Board
 
 log = logging.getLogger(__name__)
@@ -35,29 +35,50 @@ class Chooser:
         self._flasher.introduce(title, task)
         self._model.check_unit(self._rig.info, self._rig.buffer.latest(5.0))
 
-    def select(self, board: Board, target: str | None, prior: Mapping[str, float] | None = None) -> Selection:
-        """Cue, flash until decided, and show the result."""
+    def select(
+        self,
+        board: Board,
+        target: str | None,
+        prior: Mapping[str, float] | None = None,
+        *,
+        decided: Callable[[Decision], None] = lambda decision: None,
+        act: Callable[[Selection], str | None] = lambda selection: None,
+        until: Callable[[], bool] = lambda: False,
+        at_once: bool = False,
+    ) -> Selection | None:
+        """Cue, flash until decided, and show the result. None if `until` came true first.
+
+        `decided` is called the moment there is a decision, on the decoder's thread. `act` follows on the draw loop,
+        and may give a heading for the result.
+        """
         rig, layout, settings = self._rig, board.layout, self._rig.config.decision
         stopping = Stopping.of(settings, len(layout.stimuli), self._pacing)
-        selector = self._selector = Selector(layout.choices, self._model.evidence, stopping, prior, self._selector)
+        selector = Selector(layout.choices, self._model.evidence, stopping, prior, self._selector)
+        open_ = True
 
         def shown(stimulus: Stimulus, time: float) -> None:
             def scored(observation: Observation | None) -> None:
                 if observation and target is not None:
                     self._labelled.append((observation.score, target in stimulus))
-                selector.hear(observation)
+                if open_ and not selector.decision:
+                    selector.hear(observation)
+                    if selector.decision:
+                        decided(selector.decision)
 
             selector.announce(stimulus)
             self.decoder.flash(time, self._engine.scoring(scored))
 
-        self._flasher.start(board, target, prior)
+        self._flasher.start(board, target, prior, at_once)
         policy = make_policy(settings.policy, layout.stimuli, selector, self._flasher.interval, rig.rng.spawn(1)[0])
-        timing = self._flasher.flash(board, target, policy, lambda: selector.wants_flashes, shown)
-        while selector.decision is None:
+        timing = self._flasher.flash(board, target, policy, lambda: selector.wants_flashes and not until(), shown)
+        while selector.decision is None and not until():
             self.stage.interlude()
             self.stage.frame(board)
-        selection = Selection.of(selector.decision, target)
-        self._announce(board, selection, timing)
+        open_ = False
+        if selector.decision is None:
+            return None
+        self._selector, selection = selector, Selection.of(selector.decision, target)
+        self._announce(board, selection, timing, act(selection))
         return selection
 
     def result(self) -> Result:
@@ -72,7 +93,7 @@ class Chooser:
         result = summarise(self.selections, self._labelled, choices, pacing)
         return replace(result, simulated=rig.simulated, recording=rig.path, details=details)
 
-    def _announce(self, board: Board, selection: Selection, timing: Mapping[str, object]) -> None:
+    def _announce(self, board: Board, selection: Selection, timing: Mapping[str, object], heading: str | None) -> None:
         rig = self._rig
 
         def end(time: float) -> None:
@@ -81,7 +102,7 @@ class Chooser:
             )
             self.selections.append(selection)
 
-        heading = "Nothing chosen" if selection.choice is None else f"Chosen: {selection.choice}"
+        heading = heading or ("Nothing chosen" if selection.choice is None else f"Chosen: {selection.choice}")
         feedback = replace(board, marked=selection.choice, heading=heading)
         self.stage.frame(feedback, {"event": "selection", "choice": selection.choice}, end)
         if not rig.time.simulated:
@@ -90,11 +111,11 @@ class Chooser:
 
 
 @contextmanager
-def choosing(rig: Rig, model: Model, layouts: Iterable[Layout]) -> Iterator[Chooser]:
+def choosing(rig: Rig, model: Model, planned: Iterable[Board]) -> Iterator[Chooser]:
     """Start the decoder and open the screen. Leaving the run early leaves this block quietly."""
     engine = Engine(model, rig.info)
     decoder = LiveDecoder(rig, engine.cutter)
-    with rig.time.every(STEP_SECONDS, decoder.step), flashing(rig, layouts) as flasher:
+    with rig.time.every(STEP_SECONDS, decoder.step), flashing(rig, planned) as flasher:
         yield Chooser(flasher, engine, decoder, model)
     if decoder.overruns:
         warn(f"The decoder fell behind the buffer {decoder.overruns} time(s). Close other programs.")

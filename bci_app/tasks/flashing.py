@@ -30,13 +30,16 @@ class Flasher:
     def introduce(self, title: str, task: str) -> None:
         self.stage.introduce(title, f"{task} {_COUNT}", {"flash_frames": self._lit, "dark_frames": self._dark})
 
-    def start(self, board: Board, target: str | None, prior: Mapping[str, float] | None = None) -> None:
-        """Open a selection, and show its cue."""
+    def start(
+        self, board: Board, target: str | None, prior: Mapping[str, float] | None = None, at_once: bool = False
+    ) -> None:
+        """Open a selection, and show its cue unless it is to begin at once."""
         rig, layout = self.stage.rig, board.layout
         self.stage.interlude()
         start = {"event": "start", "choices": list(layout.choices), "stimuli": len(layout.stimuli)}
         rig.emit(rig.time.now(), start | ({"prior": dict(prior)} if prior else {}))
-        self._lead_in(board, target, {"event": "cue", "target": target} if target is not None else None)
+        if not at_once:
+            self._lead_in(board, target, {"event": "cue", "target": target} if target is not None else None)
 
     def flash(
         self,
@@ -77,10 +80,10 @@ class Flasher:
 
 
 @contextmanager
-def flashing(rig: Rig, layouts: Iterable[Layout]) -> Iterator[Flasher]:
-    """Open the screen, with these layouts built. Leaving the run early leaves this block quietly."""
+def flashing(rig: Rig, planned: Iterable[Board]) -> Iterator[Flasher]:
+    """Open the screen, with these boards built. Leaving the run early leaves this block quietly."""
     flasher = None
-    with staged(rig, [Board(layout, lit=layout.choices) for layout in layouts]) as stage:
+    with staged(rig, [replace(board, lit=board.layout.choices) for board in planned]) as stage:
         yield (flasher := Flasher(stage))
     if flasher and flasher.dropped:
         warn(f"{flasher.dropped} frame(s) were dropped during flashes. Close other programs; use full screen.")

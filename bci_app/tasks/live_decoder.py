@@ -13,6 +13,7 @@ _BATCH_SECONDS = 0.5
 class LiveDecoder:
     def __init__(self, rig: Rig, cutter: Cutter) -> None:
         self.overruns = 0
+        self.stepped_at = rig.time.now()
         self._rig, self._cutter = rig, cutter
         self._batch = _BATCH_SECONDS * rig.info.rate
         self._flashes: deque[tuple[float, Callable[[Epoch], None]]] = deque()
@@ -23,6 +24,7 @@ class LiveDecoder:
 
     def step(self) -> None:
         buffer, cutter = self._rig.buffer, self._cutter
+        self.stepped_at = self._rig.time.now()
         written = buffer.written  # every flash before this is located first, as it is in a replay
         while self._flashes and (onset := buffer.locate(self._flashes[0][0])) is not None:
             cutter.flash(onset, self._flashes.popleft()[1])

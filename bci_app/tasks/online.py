@@ -14,6 +14,7 @@ from bci_app.tasks.rig import Options, Rig
 from bci_app.tasks.stage import require_display
 from drivers.errors import BadInput, suggest
 from paradigms.schedule import cues
+from paradigms.views import Board
 
 Prior = Callable[[Sequence[Selection]], Mapping[str, float]]
 
@@ -23,7 +24,7 @@ _DEFAULT_SELECTIONS = 24
 def run_online(config: Config, options: Options, model: Model, *, cued: bool, prior: Prior | None = None) -> Result:
     layout = config.layout.build()
     check_wishes(config, layout.choices)
-    with online_rig(config, options, model) as rig, choosing(rig, model, [layout]) as chooser:
+    with online_rig(config, options, model) as rig, choosing(rig, model, [Board(layout)]) as chooser:
         chooser.introduce("Selection", CUED if cued else "Pick the choice that you want.")
         planned = boards(layout, selection_count(config, options, cued))
         for board, target in zip(planned, targets(config, cued, rig.rng), strict=False):
@@ -32,10 +33,12 @@ def run_online(config: Config, options: Options, model: Model, *, cued: bool, pr
     return chooser.result()
 
 
-def online_rig(config: Config, options: Options, model: Model) -> Rig:
+def online_rig(config: Config, options: Options, model: Model, *, chair: bool = False) -> Rig:
     require_display(options.headless)
     notes = {"model": model.model_dump(mode="json")}
-    return Rig(config, options, "run", check=lambda info: info.columns(model.channels, "the model"), notes=notes)
+    return Rig(
+        config, options, "run", check=lambda info: info.columns(model.channels, "the model"), notes=notes, chair=chair
+    )
 
 
 def selection_count(config: Config, options: Options, cued: bool) -> int | None:

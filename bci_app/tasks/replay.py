@@ -28,6 +28,8 @@ def replay_config(recording: Recording, model: Model, overrides: Mapping[str, An
         values["decision"] = own.get("decision", {}) | {"prior": {}}  # each selection's own is in its marker
     if layout := layout_of(recording):
         values |= {"layout": {"choices": layout.choices[:MAX_CHOICES]}, "run": {"never_cued": []}}
+    else:
+        values["decision"]["harmless"] = {}
     return load_config(validate(Config, values), overrides)
 
 

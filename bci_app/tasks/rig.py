@@ -27,6 +27,7 @@ from bci_app.timekeeping import RealTime, SimulatedTime, Time
 from drivers.errors import BadInput, suggest, warn
 from drivers.lsl_scope import configure_lsl
 from drivers.outputs import OUTPUTS, Output
+from drivers.outputs.chair import Chair
 from drivers.registry import Context, split_address
 from drivers.signal import SignalInfo
 from drivers.sources import SOURCES, Source
@@ -47,6 +48,7 @@ class Options:
     wait: bool = True
     out: str | Path | None = None
     seed: int | None = None
+    arm: bool = False
 
 
 class Left(Exception):
@@ -57,6 +59,7 @@ class Rig:
     """A context manager. However it is left, the recording is completed and every device let go.
 
     `kind` names the run in its file. `check` may refuse the source before any file is made.
+    With `chair` there is exactly one, simulated unless an output is a chair; without, any chair is left alone.
     """
 
     def __init__(
@@ -68,6 +71,7 @@ class Rig:
         path: Path | None = None,
         check: Callable[[SignalInfo], object] = lambda info: None,
         notes: Mapping[str, Any] | None = None,
+        chair: bool = False,
     ) -> None:
         address = options.source or config.source
         if not address:
@@ -76,16 +80,18 @@ class Rig:
             raise BadInput(f"The seed cannot be {options.seed}. Use a whole number from 0 up.")
         self.config, self.options, self._kind, self._address = config, options, kind, address
         self._path, self._check, self._notes = path, check, notes or {}
-        self._outputs = [*config.outputs, *options.outputs]
+        self._outputs, self._wants_chair = list(dict.fromkeys([*config.outputs, *options.outputs])), chair
+        self.chair: Chair | None = None
         scheme = split_address(address)[0]
         self.simulated = scheme == "sim"
         configure_lsl(network=scheme == "lsl" or config.lsl.network)
-        fast = self.simulated and options.headless and not self._outputs
+        fast = self.simulated and options.headless and all(split_address(o)[0] == "sim-chair" for o in self._outputs)
         self.time: Time = SimulatedTime() if fast else RealTime()
         # The kind goes into the seed, so that a run never repeats its calibration's noise.
         self._seed = secrets.randbits(32) if options.seed is None else options.seed
         self.rng = np.random.default_rng([self._seed, zlib.crc32(kind.encode())])
         self.listeners: list[Callable[[float, Marker], None]] = []
+        self._whisper: Callable[[float, Marker], None] = lambda time, event: None
         self.interrupted = False
         self.on_air = False  # until the task begins, markers are only recorded
 
@@ -106,6 +112,15 @@ class Rig:
         for listener in self.listeners:
             listener(time, event)
 
+    def wish(self, choice: str) -> None:
+        """Tell a simulated person, and nobody else, what to want in the next selection. Empty is nothing."""
+        self._whisper(self.time.now(), {"event": "wish", "choice": choice})
+
+    @property
+    def trouble(self) -> str | None:
+        """Why `check` would raise, for threads other than the draw loop."""
+        return "interrupted" if self.interrupted else "an error" if self.time.failed else self.intake.ended
+
     def check(self) -> None:
         """Raise if the run cannot, or should not, go on."""
         self.time.check()
@@ -119,7 +134,9 @@ class Rig:
         if unknown := sorted(set(context.devices) - set(known := [*SOURCES.entries(), *OUTPUTS.entries()])):
             raise BadInput(f"There is no driver for the settings 'device.{unknown[0]}'. {suggest(unknown[0], known)}")
         source = self._create_source(context)
-        outputs = [OUTPUTS.create(address, context) for address in self._outputs]
+        created = [OUTPUTS.create(address, context) for address in self._outputs]
+        outputs = [output for output in created if not isinstance(output, Chair)]
+        self._open_chair([output for output in created if isinstance(output, Chair)], context, stack)
         if not self.time.simulated and self._kind != "record":
             from drivers.outputs.markers import MarkerOutlet
 
@@ -142,6 +159,17 @@ class Rig:
         stack.enter_context(self.time.every(POLL_SECONDS, self.intake.step))
         stack.enter_context(self.time.every(5.0 if self.time.simulated else FLUSH_SECONDS, recorder.step))
 
+    def _open_chair(self, chairs: Sequence[Chair], context: Context, stack: ExitStack) -> None:
+        if not self._wants_chair:
+            if chairs and self._kind == "run":
+                raise BadInput("Only the task 'wheelchair' drives a chair. Use that preset, or drop the output.")
+            return
+        if len(chairs) > 1:
+            raise BadInput("A ride has one chair, but the outputs name more. Keep one.")
+        self.chair = chair = chairs[0] if chairs else OUTPUTS.create("sim-chair", context)
+        stack.callback(chair.close)
+        chair.open()
+
     def _publish(self, outputs: Sequence[Output], time: float, event: Marker) -> None:
         if self.on_air:
             for output in outputs:
@@ -157,6 +185,7 @@ class Rig:
             pace = Pace(self.config.timing.interval, len(layout.stimuli), targets)
             source.become(self.config.sim, pace, int(self.rng.integers(2**32)))
             self.listeners.append(source.send)
+            self._whisper = source.send
         return source
 
     @contextmanager

@@ -16,7 +16,7 @@ KEYS = "P: pause     Esc: save and leave"
 _LEAD_SECONDS = 2.1
 _NOTICE_SECONDS = 3.0
 _HEADLESS_PATIENCE = 30.0
-_PAUSED = Message("Paused", footer="P or Space: go on     Esc: save and leave")
+_PAUSED = Message("Paused", footer="P: go on     Esc: save and leave")
 _NO_SIGNAL = Message(
     "No signal from the amplifier",
     "Check its power, cable or Bluetooth link. The run goes on by itself when the signal is back.",
@@ -49,12 +49,18 @@ def open_screen(rig: Rig) -> Screen:
 
 
 class Stage:
-    """Any method that shows a frame raises `Left` when the run is to end."""
+    """Any method that shows a frame raises `Left` when the run is to end.
+
+    A task may set `on_key`, which gets every key in any frame; `pause_keys`; and `decorate`, which alters every view.
+    """
 
     def __init__(self, rig: Rig, screen: Screen) -> None:
         self.rig, self.screen = rig, screen
         self.refresh = screen.beat.refresh
         self.flipped_at = 0.0
+        self.on_key: Callable[[str], None] = lambda key: None
+        self.pause_keys: tuple[str, ...] = ("p", "space")
+        self.decorate: Callable[[View], View] = lambda view: view
         self._pause_asked = False
         screen.prepare([_PAUSED, _NO_SIGNAL])
 
@@ -68,13 +74,14 @@ class Stage:
             if then:
                 then(time)
 
-        self.screen.show(view, at_flip)
+        self.screen.show(self.decorate(view), at_flip)
         self.rig.check()
         keys = self.screen.keys()
         if "escape" in keys:
             raise Left("Esc was pressed")
-        if "p" in keys or "space" in keys:
-            self._pause_asked = not self._pause_asked
+        for key in keys:
+            self.on_key(key)
+            self._pause_asked ^= key in self.pause_keys
         return keys
 
     def hold(self, view: View, seconds: float, event: Marker | None = None) -> None:

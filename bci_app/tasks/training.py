@@ -67,7 +67,7 @@ def train_model(recordings: Sequence[Recording], config: Config) -> tuple[Model,
         bias=found.bias,
         interval=interval,
         evidence=evidence,
-        decision=config.decision.model_copy(update={"prior": {}}),
+        decision=config.decision.model_copy(update={"prior": {}, "harmless": {}}),
         file=config.file,
         quality=judge(held_out, examples, evidence, pacing, recordings[0], config),
     )

@@ -4,8 +4,9 @@ from typing import Any
 
 from paradigms.layout import Layout
 from paradigms.scenes.board import BoardScene
+from paradigms.scenes.chair import ChairScene
 from paradigms.scenes.parts import DIM, TEXT, Labels, ProgressBar
-from paradigms.views import Board, Message, View
+from paradigms.views import Board, FloorPlan, Message, View
 
 
 class Scenes:
@@ -13,7 +14,9 @@ class Scenes:
         self._window = window
         self._labels = Labels(window)
         self._progress = ProgressBar(window)
-        self._boards: dict[Layout, BoardScene] = {}
+        self._boards: dict[tuple[Layout, bool], BoardScene] = {}
+        self._chairs: dict[FloorPlan | None, ChairScene] = {}
+        self._width = window.size[0] / window.size[1]
 
     def draw(self, view: View) -> None:
         match view:
@@ -27,12 +30,18 @@ class Scenes:
     def clear(self) -> None:
         """Free the stimuli while their window still exists."""
         self._boards.clear()
+        self._chairs.clear()
         self._labels.clear()
 
     def _draw_board(self, view: Board) -> None:
-        if view.layout not in self._boards:
-            self._boards[view.layout] = BoardScene(self._window, view.layout)
-        self._boards[view.layout].draw(view)
+        side = 0.4 * self._width if view.chair else 0
+        if (key := (view.layout, bool(side))) not in self._boards:
+            self._boards[key] = BoardScene(self._window, view.layout, self._width - side, (-side / 2, 0))
+        self._boards[key].draw(view)
+        if chair := view.chair:
+            if chair.plan not in self._chairs:
+                self._chairs[chair.plan] = ChairScene(self._window, chair.plan, (self._width - side) / 2, side)
+            self._chairs[chair.plan].draw(chair, self._labels)
         self._labels.draw(view.heading, (0, 0.445), 0.042, TEXT)
         self._labels.draw(view.footer, (0, -0.445), 0.024, DIM)
         if view.progress is not None:

@@ -3,13 +3,17 @@
 from collections import OrderedDict
 from typing import Any
 
+import numpy as np
 from psychopy import visual
 
+from paradigms.views import Point
+
 Colour = tuple[float, float, float]
-Point = tuple[float, float]
 
 TEXT: Colour = (0.92, 0.92, 0.92)
 DIM: Colour = (0.55, 0.55, 0.55)
+ALARM: Colour = (1.0, 0.35, 0.3)
+GOOD: Colour = (0.35, 0.85, 0.45)
 UNLIT: Colour = (0.22, 0.22, 0.22)
 
 _KEPT_LABELS = 48
@@ -43,6 +47,11 @@ def shape(window: Any, points: Any, at: Point, fill: Colour | None, line: Colour
 
 def rectangle(width: float, height: float) -> list[Point]:
     return [(x * width / 2, y * height / 2) for x, y in ((-1, -1), (1, -1), (1, 1), (-1, 1))]
+
+
+def circle(radius: float) -> Any:
+    angles = np.linspace(0, 2 * np.pi, 48, endpoint=False)
+    return radius * np.column_stack([np.cos(angles), np.sin(angles)])
 
 
 class Labels:

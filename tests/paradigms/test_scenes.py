@@ -57,3 +57,8 @@ def test_rsvp_shows_one_arrow_at_the_centre_pointing_up(picture):
 
 def test_changing_text_does_not_pile_up(drawn):
     assert 0 < drawn[1] < 70
+
+
+def test_a_blocked_direction_still_flashes_but_dimly(picture):
+    free, blocked = (picture("ride")[150, column].max() for column in (240, 387))
+    assert 60 < blocked < 0.6 * free

@@ -5,8 +5,9 @@ import sys
 import time
 from pathlib import Path
 
+from drivers.outputs.room import Room
 from paradigms.layout import DIRECTIONS, grid, rsvp
-from paradigms.views import PHOTOSENSITIVITY, Board, Message
+from paradigms.views import PHOTOSENSITIVITY, Board, ChairView, FloorPlan, Message
 from paradigms.window import Window
 
 FOOTER = "3 of 16     P: pause     Esc: save and leave"
@@ -17,6 +18,14 @@ VIEWS = {
     "grid-cue": Board(grid(DIRECTIONS), marked="down-left", heading="Count the flashes of this one", footer=FOOTER),
     "rsvp-dark": Board(rsvp(DIRECTIONS)),
     "rsvp-up": Board(rsvp(DIRECTIONS), lit=("up",), footer=FOOTER, progress=0.6),
+    "ride": Board(
+        grid(DIRECTIONS),
+        lit=DIRECTIONS[:3],
+        dimmed=frozenset(["up-right", "right"]),
+        chair=ChairView(
+            "Turning", "left", False, 80, 1.2, (1.5, 1.5, 1.9), FloorPlan(Room.walls, Room.goal, 0.45, 0.5)
+        ),
+    ),
     "words": Board(grid(["yes", "no", "water, please", "WWW"]), lit=("yes", "water, please")),
 }
 

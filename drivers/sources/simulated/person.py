@@ -36,6 +36,7 @@ class SimulatedPerson:
         self._background, self._responses = Background(settings, noise), Responses(settings)
         self._wishes = itertools.cycle(settings.wishes)
         self._attending: str | None = None
+        self._told: str | None = None
         self._last_target = -np.inf
 
     def open(self) -> SignalInfo:
@@ -68,6 +69,10 @@ class SimulatedPerson:
 
     def _react(self, time: float, event: Mapping[str, Any]) -> None:
         match event["event"]:
+            case "wish":
+                self._told = event["choice"]
+            case "start" if self._told is not None:
+                self._attending, self._told = self._told, None
             case "start":
                 choices = event["choices"]
                 self._attending = next(self._wishes, choices[self._rng.integers(len(choices))])

@@ -62,5 +62,5 @@ def test_a_board_without_its_port(port, message):
 
 def test_without_the_extra_it_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "brainflow", None)
-    with pytest.raises(BadInput, match=r"bci-app\[brainflow\]"):
+    with pytest.raises(BadInput, match="pip install brainflow"):
         driver("brainflow:synthetic")

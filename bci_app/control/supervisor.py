@@ -1,0 +1,110 @@
+"""The state machine that every motion passes through. It does no I/O, reads no clock and knows nothing of decoding."""
+
+from collections import deque
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from bci_app.config.wheelchair import WheelchairSettings
+from bci_app.control import obstacles
+from bci_app.control.manoeuvre import HEADINGS, Manoeuvre
+from drivers.outputs.chair import ChairStatus
+
+State = Literal["unarmed", "standing", "moving", "fault"]
+
+STALE_SECONDS = 0.5
+_SCAN_NOISE = 0.05  # so much of the margin may go before a step that began as free is broken off
+
+
+@dataclass(frozen=True)
+class Readings:
+    """`screen` and `decoder` are when each last showed life. `problem` is anything else that forbids motion."""
+
+    now: float
+    chair: ChairStatus
+    screen: float
+    decoder: float
+    problem: str | None = None
+
+
+class Supervisor:
+    """unarmed → standing ⇄ moving, and from those two to fault, which only `arm` leaves.
+
+    `stops` counts every halt. It serves as a ticket: a request must quote the count from before its selection began,
+    so that nothing decided across a stop can move the chair. `events` holds markers for the caller to take.
+    """
+
+    def __init__(self, settings: WheelchairSettings, *, permitted: bool, lasts: float, ranging: bool) -> None:
+        self.state: State = "unarmed"
+        self.reason = ""
+        self.stops = 0
+        self.manoeuvre: Manoeuvre | None = None
+        self.events: deque[dict[str, Any]] = deque()
+        self._settings, self._permitted, self._lasts, self._ranging = settings, permitted, lasts, ranging
+
+    def arm(self, readings: Readings) -> None:
+        if self._permitted and self.state in ("unarmed", "fault"):
+            self.stops += 1
+            problem = self._fault_in(readings)
+            self.state, self.reason = ("fault", problem) if problem else ("standing", "")
+            self.events.append({"event": "stop", "reason": problem, "fault": True} if problem else {"event": "armed"})
+
+    def request(self, direction: str, ticket: int, readings: Readings) -> str | None:
+        """Begin a manoeuvre, or say why not."""
+        self.check(readings)
+        refusal = {"unarmed": "not armed", "moving": "still moving", "fault": self.reason}.get(self.state)
+        if direction not in HEADINGS:
+            refusal = "no direction"
+        elif not refusal and ticket != self.stops:
+            refusal = "stopped meanwhile"
+        elif not refusal and direction in obstacles.blocked(readings.chair.scan, self._settings):
+            refusal = "blocked"
+        if refusal:
+            self.events.append({"event": "refused", "direction": direction, "reason": refusal})
+            return refusal
+        self.state, self.reason = "moving", ""
+        self.manoeuvre = Manoeuvre(direction, self._settings, self._lasts, readings.now)
+        self.events.append({"event": "move", "direction": direction})
+        return None
+
+    def stop(self, reason: str, *, fault: bool = False) -> None:
+        self.stops += 1
+        self.manoeuvre = None
+        if self.state in ("standing", "moving"):
+            self.state, self.reason = "fault" if fault else "standing", reason
+        self.events.append({"event": "stop", "reason": reason, "fault": fault})
+
+    def check(self, readings: Readings) -> None:
+        """Stop if anything says to."""
+        if self.state in ("standing", "moving") and (problem := self._fault_in(readings)):
+            self.stop(problem, fault=True)
+        elif self._obstructed(readings):
+            self.stop("obstacle")
+
+    def command(self, readings: Readings) -> tuple[float, float] | None:
+        """The (speed, turn rate) to send now; None unless moving."""
+        self.check(readings)
+        if not self.manoeuvre:
+            return None
+        scan = readings.chair.scan
+        velocity = self.manoeuvre.advance(readings.now, scan is None or scan.time > self.manoeuvre.turned_at)
+        if self.manoeuvre.step.done:
+            self.stop("arrived")
+            return None
+        return velocity
+
+    def _fault_in(self, readings: Readings) -> str | None:
+        chair, lives = readings.chair, {"the screen froze": readings.screen, "the decoder froze": readings.decoder}
+        lives["the chair is silent"] = chair.heard
+        if self._ranging:
+            lives["the scan is stale"] = chair.scan.time if chair.scan else -float("inf")
+        stale = (problem for problem, last in lives.items() if not readings.now - last <= STALE_SECONDS)
+        return readings.problem or chair.problem or next(stale, None)
+
+    def _obstructed(self, readings: Readings) -> bool:
+        manoeuvre, scan, settings = self.manoeuvre, readings.chair.scan, self._settings
+        if not manoeuvre or not scan:
+            return False
+        if scan.time <= manoeuvre.turned_at:
+            return not obstacles.can_turn(scan, settings.radius)
+        needed = manoeuvre.step.remaining + settings.margin - _SCAN_NOISE
+        return not obstacles.sees_ahead(scan) or obstacles.clearance(scan, 0, settings.radius) < needed
