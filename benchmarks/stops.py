@@ -1,7 +1,7 @@
 """How soon the zero command reaches an emulated chair, for each cause, beside a bare call of the driver.
 
-The helm, its thread and the drivers are the real ones, and another thread keeps the interpreter busy. Causes that arise in
-the run are put into the helm's readings or calls, where the run would put them.
+The helm, its thread and the drivers are the real ones, and another thread keeps the interpreter busy. Causes that
+arise in the run are put into the helm's readings or calls, where the run would put them.
 """
 
 import time
@@ -91,9 +91,7 @@ def trial(cause, helm, chair, emulator, run):
 
 
 def main() -> None:
-    print(
-        f"{'ms to the zero command':44}{'from detection: median':>23}{'p99':>6}{'over bare':>10}{'from the cause: p99':>21}"
-    )
+    print(f"{'ms to zero':44}{'from detection: median':>23}{'p99':>6}{'over bare':>10}{'from the cause: p99':>21}")
     floor, clock = None, RealTime()
     for label, emulate, cause in CAUSES:
         with ExitStack() as stack:

@@ -88,7 +88,7 @@ class Supervisor:
         scan = readings.chair.scan
         velocity = self.manoeuvre.advance(readings.now, scan is None or scan.time > self.manoeuvre.turned_at)
         if self.manoeuvre.step.done:
-            self.stop("arrived")
+            self.stop("step done")
             return None
         return velocity
 

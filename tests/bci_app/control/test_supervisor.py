@@ -162,7 +162,7 @@ def test_a_manoeuvre_turns_then_steps_on_ramps_and_ends_standing(direction):
     assert (np.diff(speeds) <= 0.4 * np.diff(times) + 1e-9).all()
     assert np.diff(speeds).min() > -0.06
     assert not turns[np.flatnonzero(speeds)[0] :].any()
-    assert (bench.supervisor.state, bench.events[-1]["reason"]) == ("standing", "arrived")
+    assert (bench.supervisor.state, bench.events[-1]["reason"]) == ("standing", "step done")
 
 
 @pytest.mark.parametrize("fault", [*FAULTS, "link"])
