@@ -21,7 +21,9 @@ from bci_app.tasks.replay import replay_config, replay_recording
 from bci_app.tasks.results import Result
 from bci_app.tasks.rig import Options
 from bci_app.tasks.simulation import Simulation, simulate_person
+from bci_app.tasks.speller import run_speller
 from bci_app.tasks.wheelchair import ride
+from bci_app.tasks.words import run_words
 from drivers.errors import BadInput, RunFailed, warn
 from drivers.files import read_recording
 from paradigms.screen import has_display
@@ -130,7 +132,8 @@ def demo(
 ) -> Result:
     """Calibration, then cued selections, with a simulated person. Headless where there is no display."""
     config = load_config(config, {"display.windowed": True, "outputs": []})
-    if cued := config.task == "selection":
+    cued = config.task == "selection"
+    if config.task != "wheelchair" and not config.sim.text:
         config = load_config(config, {"run.selections": config.run.selections or 8})
     if not headless and not has_display():
         log.info("There is no display, so the demo runs headless, in simulated time.")
@@ -228,7 +231,8 @@ def _run_task(config: Config, options: Options, model: Model, cued: bool, prior:
         return run_online(config, options, model, cued=cued, prior=prior)
     if prior:
         raise BadInput(f"The task '{config.task}' makes its own priors. Leave `prior` out.")
-    return ride(config, options, model, cued=cued)
+    task = {"wheelchair": ride, "words": run_words, "speller": run_speller}[config.task]
+    return task(config, options, model, cued=cued)
 
 
 def _model(model: PathLike | Model) -> Model:

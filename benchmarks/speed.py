@@ -21,7 +21,7 @@ def delays(channels: int, rate: int) -> tuple[np.ndarray, np.ndarray]:
     """Ours: filter all samples since the last epoch, cut, score, update, and choose. The peer's: `predict` alone."""
     model, layout, rng = (
         full_model(channels, rate),
-        bci_app.load_config("rsvp").layout.build(),
+        bci_app.load_config("rsvp").build_layout(),
         np.random.default_rng(0),
     )
     step, length = round(INTERVAL * rate), int(np.ceil(model.features.window * rate))

@@ -12,11 +12,17 @@ Stimulus = tuple[str, ...]
 
 @dataclass(frozen=True)
 class Layout:
-    """`columns` is None where the choices come one at a time at the centre."""
+    """`columns` is None where the choices come one at a time at the centre, which may be `boxed`.
+
+    Without `symbols`, a direction's name is only a word. `pictures` pairs choices with image files.
+    """
 
     choices: tuple[str, ...]
     stimuli: tuple[Stimulus, ...]
     columns: int | None = None
+    boxed: bool = False
+    symbols: bool = True
+    pictures: tuple[tuple[str, str], ...] = ()
 
 
 def grid(choices: Sequence[str], columns: int | None = None) -> Layout:

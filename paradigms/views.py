@@ -45,7 +45,10 @@ class ChairView:
 
 @dataclass(frozen=True)
 class Board:
-    """The choices: `lit` ones flashing, or one `marked` as the cue or the result. `dimmed` ones cannot be had."""
+    """The choices: `lit` ones flashing, or one `marked` as the cue or the result. `dimmed` ones cannot be had.
+
+    `labels` pairs choices with what they read for now. `text` is what has been said so far, and `banner` an alarm.
+    """
 
     layout: Layout
     lit: Stimulus = ()
@@ -55,6 +58,9 @@ class Board:
     progress: float | None = None
     dimmed: frozenset[str] = frozenset()
     chair: ChairView | None = None
+    labels: tuple[tuple[str, str], ...] = ()
+    text: str | None = None
+    banner: str = ""
 
 
 View = Message | Board

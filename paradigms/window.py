@@ -24,9 +24,11 @@ class Window:
         monitor: int = 1,
         size: tuple[int, int] | None = None,
         hz: float | None = None,
+        font: str | None = None,
     ) -> None:
         self._now = now
         self._window = _open(monitor, size)
+        self._window.own_font = font
         from psychopy import event
 
         from paradigms.scenes import Scenes

@@ -1,6 +1,7 @@
 """The field's measures of a decoder."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,3 +33,12 @@ def above_chance(area: float, targets: int, others: int) -> bool:
     Three rather than two, because overlapping epochs and shared training folds widen the spread.
     """
     return area - 0.5 > 3 * math.sqrt((targets + others + 1) / (12 * targets * others))
+
+
+def trial_rates(labelled: Sequence[tuple[float, bool]]) -> dict[str, float] | None:
+    """The shares judged rightly when a score above 0 means target; None without both kinds."""
+    hits, misses = ([(score > 0) == kind for score, target in labelled if target == kind] for kind in (True, False))
+    if not hits or not misses:
+        return None
+    target, nontarget = float(np.mean(hits)), float(np.mean(misses))
+    return {"target_rate": target, "nontarget_rate": nontarget, "balanced_accuracy": (target + nontarget) / 2}

@@ -8,7 +8,7 @@ from typer import Argument, Option
 if TYPE_CHECKING:
     from bci_app.config import Config
 
-_CONFIG = "A TOML file, or a preset such as grid, rsvp, grid-paper or rsvp-paper."
+_CONFIG = "A TOML file, or a preset such as grid, rsvp, wheelchair, words or speller."
 _SOURCES = "sim, lsl, lsl:NAME, file:PATH, ibva:PORT, polymate:PORT, fieldtrip:HOST:PORT or brainflow:BOARD."
 
 ConfigArgument = Annotated[str, Argument(metavar="CONFIG", help=_CONFIG)]

@@ -49,9 +49,10 @@ def result(outcome: Result, as_json: bool) -> None:
         _say(f"The decoder promised {outcome.promised_accuracy:.0%} for the choices that it made.")
     if outcome.auc is not None:
         _say(f"Single-flash AUC {outcome.auc:.3f}.")
-    for key in ("ride",):
-        if key in outcome.details:
-            _say(f"{key.capitalize()}: {_plain(outcome.details[key])}.")
+    _rates(outcome.details.get("single_trial"))
+    for key in ("ride", "words", "text", "log"):
+        if outcome.details.get(key):
+            _say(f"{key.capitalize()}: {_plain(outcome.details[key])}")
     if "dropped_frames" in outcome.details:
         _say(f"Dropped frames: {outcome.details['dropped_frames']}. Gaps in the signal: {outcome.details['gaps']}.")
     if outcome.recording:
@@ -65,7 +66,16 @@ def trained(model: Model, path: Path, as_json: bool, recording: Path | None = No
         return
     _say(f"Electrodes {' '.join(model.channels)}; window 0-{model.features.window * 1000:.0f} ms.")
     _say(model.quality.verdict())
+    _rates(model.quality.single_trial)
     _say(f"Model: {path}")
+
+
+def _rates(rates: dict[str, float] | None) -> None:
+    if rates:
+        _say(
+            f"Single trials judged rightly: {rates['target_rate']:.1%} of targets and {rates['nontarget_rate']:.1%} "
+            f"of non-targets; balanced, {rates['balanced_accuracy']:.1%}."
+        )
 
 
 def simulation(outcome: Simulation, as_json: bool) -> None:

@@ -14,6 +14,7 @@ from drivers.settings import setting_names, validate
 
 Table = dict[str, Any]
 _DEEPEST = 8
+_PATHS = ("aid.pictures", "aid.sounds", "speller.history", "display.font")
 
 
 def presets() -> list[str]:
@@ -70,9 +71,25 @@ def _read(name: str, folder: Path, depth: int) -> Table:
         ) from None
     if isinstance(version := values.get("version"), int) and version > 1:
         raise BadInput(f"{name} is in config format {version}, from a newer bci-app. Upgrade bci-app.")
+    _anchor_paths(values, path.parent)
     if "extends" not in values:
         return values
     return _merge(_read(str(values.pop("extends")), path.parent, depth + 1), values)
+
+
+def _anchor_paths(values: Table, folder: Path) -> None:
+    """A path in a config starts from that config's folder."""
+
+    def anchored(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: anchored(each) for key, each in value.items()}
+        if isinstance(value, list):
+            return list(map(anchored, value))
+        return str((folder / value).absolute()) if isinstance(value, str) else value
+
+    for section, _, key in (name.partition(".") for name in _PATHS):
+        if isinstance(table := values.get(section), dict) and key in table:
+            table[key] = anchored(table[key])
 
 
 def _plain_spaces(text: str) -> str:

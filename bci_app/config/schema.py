@@ -1,11 +1,13 @@
 """Every setting, with its default and its limits."""
 
-from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
-from unicodedata import normalize
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
+from bci_app.config.aid import AidSettings, SpellerSettings
+from bci_app.config.fields import AnyCase, Names, OrOff, Seconds
 from bci_app.config.wheelchair import WheelchairSettings
 from drivers.errors import suggest
 from drivers.files.settings import FileSettings
@@ -17,36 +19,19 @@ MAX_CHOICES = 256
 MAX_SELECTIONS = 100_000
 
 
-def _distinct(names: tuple[str, ...]) -> tuple[str, ...]:
-    if any(not name.strip() for name in names):
-        raise ValueError("one is empty; fill it in or remove it")
-    if repeats := [name for name, count in Counter(names).items() if count > 1]:
-        raise ValueError(f"'{repeats[0]}' is there twice; keep one")
-    return names
-
-
-Names = Annotated[tuple[str, ...], AfterValidator(_distinct)]
-AnyCase = BeforeValidator(
-    lambda value: normalize("NFKC", value).strip().casefold() if isinstance(value, str) else value
-)
-OrOff = BeforeValidator(lambda value: None if value is False or value == "off" else value)  # TOML has no null
-Seconds = Annotated[float, Field(gt=0, le=600)]
-Task = Literal["selection", "wheelchair"]
+Task = Literal["selection", "wheelchair", "words", "speller"]
 Policy = Literal["rb-arq", "rb-sr-arq", "information", "fixed"]
 
 
 class LayoutSettings(Settings):
     """What there is to choose from."""
 
-    kind: Annotated[Literal["grid", "rsvp"], AnyCase] = "grid"
-    """`grid` flashes rows and columns; `rsvp` one choice at a time at the centre, which needs no gaze."""
+    kind: Annotated[Literal["grid", "rsvp", "box"], AnyCase] = "grid"
+    """`grid` flashes rows and columns; `rsvp` one choice at a time at the centre; `box` the same in a white box."""
     choices: Names = Field(DIRECTIONS, min_length=2, max_length=MAX_CHOICES)
-    """Row by row. The nine directions are drawn as arrows and a circle, anything else as text."""
+    """Row by row; also the aid's words and the speller's keys. Elsewhere the directions are drawn as symbols."""
     columns: int | None = Field(None, ge=1)
     """Of a grid. Without it, the grid is as square as can be."""
-
-    def build(self) -> Layout:
-        return grid(self.choices, self.columns) if self.kind == "grid" else rsvp(self.choices)
 
 
 class TimingSettings(Settings):
@@ -87,7 +72,7 @@ class DecisionSettings(Settings):
     """For the policy `fixed`."""
     idle: bool = False
     """Allow that the person is attending to nothing, and then choose nothing."""
-    false_commands: float = Field(1.0, ge=0.001, le=100)
+    false_commands: float = Field(2.0, ge=0.001, le=100)
     """With `idle`: at most so many an hour while the person attends to nothing. Fewer makes choosing slower."""
     harmless: dict[str, Annotated[float, Field(gt=0, lt=1)]] = Field(default_factory=dict)
     """A threshold of its own for each choice that does no harm by mistake. These are not counted as false commands."""
@@ -98,8 +83,10 @@ class DecisionSettings(Settings):
 class DecoderSettings(Settings):
     """Training."""
 
-    classifier: Annotated[Literal["toeplitz", "shrinkage"], AnyCase] = "toeplitz"
-    """The kind of LDA."""
+    classifier: Annotated[Literal["toeplitz", "shrinkage", "peaks"], AnyCase] = "toeplitz"
+    """The kind of LDA; or `peaks`, a regression on four features of one channel."""
+    eog_limit: float = Field(100.0, gt=0)
+    """For `peaks`: microvolts from peak to peak on the EOG, past which a trial is dropped."""
     evidence: Annotated[Literal["robust", "gaussian"], AnyCase] = "robust"
     """How scores are weighed."""
     shared_noise: float = Field(0.0, ge=0, le=1)
@@ -152,6 +139,8 @@ class DisplaySettings(Settings):
         768,
     )
     """Of a window, in pixels."""
+    font: str | None = None
+    """A .ttf or .otf file, for scripts other than Latin, Greek, Cyrillic, Hebrew, Arabic and Japanese."""
     refresh: float | None = Field(None, ge=20, le=500)
     """Hz. Without it, the rate is measured."""
 
@@ -183,6 +172,8 @@ class Config(Settings):
     calibration: CalibrationSettings = CalibrationSettings()
     run: RunSettings = RunSettings()
     wheelchair: WheelchairSettings = WheelchairSettings()
+    aid: AidSettings = AidSettings()
+    speller: SpellerSettings = SpellerSettings()
     display: DisplaySettings = DisplaySettings()
     lsl: LslSettings = LslSettings()
     file: FileSettings = FileSettings()
@@ -202,7 +193,15 @@ class Config(Settings):
                 raise ValueError(f"decision.{key} has '{odd[0]}', which is no choice. {suggest(odd[0], choices)}")
         if not any(self.decision.prior.get(choice, 1) for choice in choices):
             raise ValueError("decision.prior rules out every choice; give one a weight above 0")
+        self.aid.check(choices)
         return self
+
+    def build_layout(self, choices: Sequence[str] | None = None) -> Layout:
+        """Of the config's choices, or of others in the same style."""
+        kind, choices = self.layout.kind, choices or self.layout.choices
+        layout = grid(choices, self.layout.columns) if kind == "grid" else rsvp(choices)
+        pictures = tuple((word, path) for word, path in self.aid.pictures.items() if word in choices)
+        return replace(layout, boxed=kind == "box", symbols=self.task not in ("words", "speller"), pictures=pictures)
 
     @property
     def cueable(self) -> list[str]:

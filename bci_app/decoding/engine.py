@@ -25,7 +25,7 @@ class Engine:
             return None
         scaled = epoch.samples / self._scales
         noise = 1.0 if self._shares is None else noise_of(power_of(scaled), self._shares)
-        if noise is None:
+        if noise is None or self._model.features.spoilt(scaled):
             return None
         score = (self._model.features.of(scaled, self._rate) * self._weights).sum() + self._model.bias
         return Observation(float(score), noise, epoch.before, epoch.after)

@@ -1,7 +1,7 @@
 """The published way to weigh scores, and what any way must offer."""
 
 from collections.abc import Sequence
-from typing import Literal, Protocol, Self
+from typing import ClassVar, Literal, Protocol, Self
 
 import numpy as np
 from pydantic import Field
@@ -31,6 +31,7 @@ class GaussianEvidence(Settings):
     sd: float = Field(gt=0)
     separation: float = Field(gt=0)
     """d′: the distance between the class means, in SDs."""
+    overstatement: ClassVar[float] = 1.0
 
     @classmethod
     def fit(cls, observations: Sequence[Observation], target: np.ndarray) -> Self:

@@ -1,10 +1,12 @@
 """From a filtered epoch to the numbers that the classifier sees."""
 
 from functools import lru_cache
+from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
+from bci_app.decoding.peaks import peak_features
 from drivers.settings import Settings
 from drivers.signal import Floats
 
@@ -17,9 +19,17 @@ class Features(Settings):
     window: float = Field(gt=0, le=2)
     bins: int = Field(ge=1, le=200)
     clip: float | None = Field(gt=0)
+    kind: Literal["bins", "peaks"] = "bins"
+    reject: float | None = Field(None, gt=0)
+    """An epoch is dropped if its last channel spans more robust SDs than this."""
+
+    def spoilt(self, scaled: Floats) -> bool:
+        return self.reject is not None and not 0 < np.ptp(scaled[:, -1]) <= self.reject
 
     def of(self, scaled: Floats, rate: float) -> Floats:
         """(samples, channels) in robust SDs to (bins, channels): softly clipped, and resampled by averaging."""
+        if self.kind == "peaks":
+            return peak_features(scaled, rate)
         if self.clip:
             scaled = self.clip * np.tanh(scaled / self.clip)
         return _averager(len(scaled), self.window * rate, self.bins) @ scaled

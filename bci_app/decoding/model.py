@@ -30,6 +30,8 @@ class Quality(Settings):
     expected_seconds: float
     auc_before_update: float | None = None
     """Of the model as it was, on the selections that it was then updated with."""
+    single_trial: dict[str, float] | None = None
+    """For the classifier `peaks`: the shares of target and of non-target trials that were judged rightly."""
 
     def verdict(self) -> str:
         figures = f"AUC {self.auc:.2f} on {self.flashes} held-out flashes"

@@ -64,11 +64,12 @@ def most_informative(
     """The stimulus whose score is expected to tell the most, given that the pending ones will have told theirs.
 
     A score whose mean varies by v over the hypotheses carries about ½ ln(1 + v) nats. That is averaged over possible
-    outcomes of the pending flashes. A choice shown in the last 500 ms counts as evoking nothing.
+    outcomes of the pending flashes. A choice shown in the last 500 ms counts as evoking nothing, as
+    does one of the last two at any pace: a target that is not rare is no oddball.
     """
     masks = np.array([selector.mask(stimulus) for stimulus in stimuli], float).T
     d = selector.evidence.separation
-    resting = min(math.ceil(RECOVERY_SECONDS / interval) - 1, len(stimuli) - 1)
+    resting = min(max(math.ceil(RECOVERY_SECONDS / interval) - 1, 2), len(stimuli) - 1)
     spread = (np.arange(_OUTCOMES) + 0.5) / _OUTCOMES
     noise = rng.standard_normal((_MOST_PENDING, _OUTCOMES))
     tie_break = 1 + 1e-6 * rng.random(len(stimuli))

@@ -22,6 +22,7 @@ RECOVERY_SECONDS = 0.5
 _NEIGHBOURS = (*range(-LAGS_BEFORE, 0), *range(1, LAGS_AFTER + 1))
 # How large today's response may be beside the calibration's, and how likely each size is.
 _GAINS, _GAIN_ODDS = np.array([0.5, 0.75, 1.0, 1.3]), np.array([0.1, 0.25, 0.45, 0.2])
+_IDLE_SHARES = np.array([0.0, 0.6, 1.0, 1.3])  # of `idle`, as likely as those
 # The calibration's offset and noise level count as so many of a selection's own flashes.
 _OFFSET_WEIGHT, _NOISE_WEIGHT = 60.0, 30.0
 _TAILS = 12.0  # Student's degrees of freedom: no single score can be overwhelming
@@ -45,6 +46,11 @@ class RobustEvidence(Settings):
     """The share of `separation` left 1 and 2 flashes after another target."""
     correlations: tuple[float, float] = (0, 0)
     """Of the noise, 1 and 2 flashes apart."""
+    idle: float = 0
+    """The mean of all scores. The high-pass takes from later scores what a target adds, so at a quick pace this,
+    and not `nontarget`, is where the scores of someone who attends to nothing lie."""
+    overstatement: float = Field(1, ge=1)
+    """By how much shared noise that is not allowed for inflates the log odds that anything is wanted."""
 
     @classmethod
     def fit(
@@ -68,19 +74,23 @@ class RobustEvidence(Settings):
         sd = max(float(np.sqrt(np.mean(residuals**2))), 1e-9)
         separation = max(found[1] / sd, LEAST_SEPARATION)
         correlations = [np.mean(residuals * np.roll(residuals, lag) * (before >= lag)) / sd**2 for lag in (1, 2)]
+        pattern = np.array([*found[2 : 2 + LAGS_BEFORE], found[1], *found[2 + LAGS_BEFORE : -2]])
+        alike = sum(2 * each * (pattern[lag:] @ pattern[:-lag]) for lag, each in enumerate(correlations, 1))
         return cls(
             nontarget=found[0],
             sd=sd,
             separation=separation,
             neighbours=(found[2:-2] / sd * (found[1] > 0)).tolist(),
             recovery=np.clip(1 + found[-2:] / sd / separation, 0, 1).tolist(),
+            idle=(np.average(scores, weights=1 / noise) - found[0]) / sd,
+            overstatement=1 + (1 - shared_noise) * max(0, alike / max(pattern @ pattern, 1e-18)),
             correlations=(shared_noise * np.clip(correlations, -0.9, 0.9)).tolist(),
         )
 
     def expected(self, shown: Sequence[np.ndarray], index: int, before: int, after: int) -> Floats:
         """The score, in SDs above `nontarget`, that each choice and last "nothing" would give flash `index`."""
         expected = np.zeros(len(shown[index]) + 1)
-        choices = expected[:-1]
+        choices, expected[-1] = expected[:-1], self.idle
         choices[shown[index]] = self.separation
         for lag in range(min(before, 2), 0, -1):
             choices[shown[index] & shown[index - lag]] = self.separation * self.recovery[lag - 1]
@@ -103,7 +113,7 @@ class _Filter:
         self._evidence, self._inherited = evidence, variance
         shape = (len(_GAINS), choices + 1)
         self._gains = np.zeros(shape)
-        self._gains[:, :-1] = _GAINS[:, None]
+        self._gains[:, :-1], self._gains[:, -1] = _GAINS[:, None], _IDLE_SHARES
         self._log_likelihood = np.zeros(shape) + np.log(_GAIN_ODDS)[:, None]
         self._offset, self._variance = np.zeros(shape), np.full(shape, max(1.0, variance))
         self._weight = 0.0

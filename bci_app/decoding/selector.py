@@ -130,7 +130,8 @@ class Selector:
             self._ratios = ratios
         joint = self._log_prior + ratios
         total = float(np.logaddexp.reduce(joint))
-        self.belief = Belief(self.belief.heard + 1, joint - total, total if self.stopping.attending_odds else math.inf)
+        attending = total / self.evidence.overstatement if self.stopping.attending_odds else math.inf
+        self.belief = Belief(self.belief.heard + 1, joint - total, attending)
         if self._sure() or self._idle() or self.belief.heard == self.stopping.limit:
             self.conclude()
 

@@ -11,8 +11,8 @@ from bci_app.decoding.cutter import Cutter
 from bci_app.decoding.policies import random_sequences
 from bci_app.tasks.flashing import CUED, Flasher, boards, flashing
 from bci_app.tasks.live_decoder import STEP_SECONDS, LiveDecoder
+from bci_app.tasks.preflight import preflight
 from bci_app.tasks.rig import Options, Rig
-from bci_app.tasks.stage import require_display
 from drivers.signal import SignalInfo
 from paradigms.layout import Stimulus
 from paradigms.schedule import cues
@@ -21,12 +21,13 @@ from paradigms.views import Board
 log = logging.getLogger(__name__)
 
 FEWEST_SELECTIONS, MOST_SELECTIONS = 6, 24
+_MOST_IN_RSVP = 9  # or targets would be too few to train on
 
 
 def record_calibration(config: Config, options: Options, needed: tuple[str, ...] = ()) -> tuple[Path, bool]:
     """Returns the recording, and whether the run went to its end. `needed` are channels that the source must have."""
-    require_display(options.headless)
-    layout, count, complete = config.layout.build(), config.calibration.selections, False
+    preflight(config, options.headless)
+    layout, count, complete = config.build_layout(), config.calibration.selections, False
 
     def check(info: SignalInfo) -> None:
         info.columns(config.decoder.channels, "decoder.channels")
@@ -60,7 +61,11 @@ def _cued_selection(
             listener(stimulus, time)
 
     flasher.start(board, target)
-    order = random_sequences(board.layout.stimuli, rig.rng)
+    stimuli = board.layout.stimuli
+    if board.layout.columns is None and len(stimuli) > _MOST_IN_RSVP:
+        others = [stimulus for stimulus in stimuli if target not in stimulus]
+        stimuli = ((target,), *(others[at] for at in rig.rng.permutation(len(others))[: _MOST_IN_RSVP - 1]))
+    order = random_sequences(stimuli, rig.rng)
     timing = flasher.flash(board, target, order, lambda: count < rig.config.calibration.flashes, shown)
     flasher.stage.hold(board, max(rig.config.decoder.windows) + 0.2)  # the last flash's epoch
     rig.emit(rig.time.now(), {"event": "end", **timing})

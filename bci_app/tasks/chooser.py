@@ -25,6 +25,7 @@ class Chooser:
     def __init__(self, flasher: Flasher, engine: Engine, decoder: LiveDecoder, model: Model) -> None:
         self.selections: list[Selection] = []
         self.stage, self.decoder = flasher.stage, decoder
+        self.on_score: Callable[[Stimulus, Observation | None], None] = lambda stimulus, observation: None
         self._rig, self._flasher, self._engine, self._model = flasher.stage.rig, flasher, engine, model
         timing = self._rig.config.timing
         self._pacing = Pacing(timing.interval, model.features.window, timing.between_selections)
@@ -42,14 +43,14 @@ class Chooser:
         prior: Mapping[str, float] | None = None,
         *,
         decided: Callable[[Decision], None] = lambda decision: None,
-        act: Callable[[Selection], str | None] = lambda selection: None,
+        act: Callable[[Selection], Board | None] = lambda selection: None,
         until: Callable[[], bool] = lambda: False,
         at_once: bool = False,
     ) -> Selection | None:
         """Cue, flash until decided, and show the result. None if `until` came true first.
 
         `decided` is called the moment there is a decision, on the decoder's thread. `act` follows on the draw loop,
-        and may give a heading for the result.
+        and may give a board to show the result on.
         """
         rig, layout, settings = self._rig, board.layout, self._rig.config.decision
         stopping = Stopping.of(settings, len(layout.stimuli), self._pacing)
@@ -60,6 +61,7 @@ class Chooser:
             def scored(observation: Observation | None) -> None:
                 if observation and target is not None:
                     self._labelled.append((observation.score, target in stimulus))
+                self.on_score(stimulus, observation)
                 if open_ and not selector.decision:
                     selector.hear(observation)
                     if selector.decision:
@@ -90,10 +92,12 @@ class Chooser:
             "delay_s": rig.intake.longest_delay,
         }
         pacing = replace(self._pacing, interval=self._flasher.interval)
-        result = summarise(self.selections, self._labelled, choices, pacing)
-        return replace(result, simulated=rig.simulated, recording=rig.path, details=details)
+        result = summarise(self.selections, self._labelled, choices, pacing, self._model.features.kind == "peaks")
+        return replace(result, simulated=rig.simulated, recording=rig.path).plus(**details)
 
-    def _announce(self, board: Board, selection: Selection, timing: Mapping[str, object], heading: str | None) -> None:
+    def _announce(
+        self, board: Board, selection: Selection, timing: Mapping[str, object], feedback: Board | None
+    ) -> None:
         rig = self._rig
 
         def end(time: float) -> None:
@@ -102,8 +106,8 @@ class Chooser:
             )
             self.selections.append(selection)
 
-        heading = heading or ("Nothing chosen" if selection.choice is None else f"Chosen: {selection.choice}")
-        feedback = replace(board, marked=selection.choice, heading=heading)
+        heading = "Nothing chosen" if selection.choice is None else f"Chosen: {selection.choice}"
+        feedback = feedback or replace(board, marked=selection.choice, heading=heading)
         self.stage.frame(feedback, {"event": "selection", "choice": selection.choice}, end)
         if not rig.time.simulated:
             log.info("Selection %d: %s", len(self.selections), selection.choice or "none")

@@ -64,17 +64,20 @@ def gather(recordings: Sequence[Recording], settings: DecoderSettings, interval:
             f"{len(channels)} channels of {features.bins} bins exceed the limit of {MAX_FEATURES} features. "
             "Name fewer electrodes in decoder.channels."
         )
+    return gather_as(recordings, channels, features, scales_of(recordings, channels, features, interval), interval)
+
+
+def scales_of(recordings: Sequence[Recording], channels: Sequence[str], features: Features, interval: float) -> Floats:
     usable = _usable(recordings, channels, features, interval)
     sparse = [samples[:: max(1, len(samples) // 8)].copy() for _, _, samples, _ in usable]
-    scales = np.maximum(robust_sd(np.concatenate(sparse)), 1e-12) if sparse else np.ones(len(channels))
-    return gather_as(recordings, channels, features, scales, interval)
+    return np.maximum(robust_sd(np.concatenate(sparse)), 1e-12) if sparse else np.ones(len(channels))
 
 
 def gather_as(
     recordings: Sequence[Recording], channels: tuple[str, ...], features: Features, scales: Floats, interval: float
 ) -> Examples:
     rows, power, counts, target, selections = [], [], [], [], []
-    for number, flash, samples, epoch in _usable(recordings, channels, features, interval):
+    for number, flash, samples, epoch in _usable(recordings, channels, features, interval, scales):
         scaled = samples / scales
         rows.append(features.of(scaled, recordings[number].info.rate))
         power.append(power_of(scaled))
@@ -95,12 +98,16 @@ def gather_as(
 
 
 def _usable(
-    recordings: Sequence[Recording], channels: Sequence[str], features: Features, interval: float
+    recordings: Sequence[Recording],
+    channels: Sequence[str],
+    features: Features,
+    interval: float,
+    scales: Floats | float = 1,
 ) -> Iterator[tuple[int, Event, Floats, Epoch]]:
     for number, recording in enumerate(recordings):
         columns, unbroken = recording.info.columns(channels, "the training"), 0
         for flash, epoch in Cutter(features, recording.info.rate, columns, interval).play(recording):
-            if epoch.samples is None or flash.kind not in LABELLED:
+            if epoch.samples is None or flash.kind not in LABELLED or features.spoilt(epoch.samples / scales):
                 unbroken = 0
                 continue
             yield number, flash, epoch.samples, epoch._replace(before=min(epoch.before, unbroken))

@@ -9,9 +9,9 @@ from bci_app.config import Config, load_config
 from bci_app.decoding.model import Model
 from bci_app.tasks.chooser import choosing
 from bci_app.tasks.flashing import CUED, boards
+from bci_app.tasks.preflight import preflight
 from bci_app.tasks.results import Result, Selection
 from bci_app.tasks.rig import Options, Rig
-from bci_app.tasks.stage import require_display
 from drivers.errors import BadInput, suggest
 from paradigms.schedule import cues
 from paradigms.views import Board
@@ -22,7 +22,7 @@ _DEFAULT_SELECTIONS = 24
 
 
 def run_online(config: Config, options: Options, model: Model, *, cued: bool, prior: Prior | None = None) -> Result:
-    layout = config.layout.build()
+    layout = config.build_layout()
     check_wishes(config, layout.choices)
     with online_rig(config, options, model) as rig, choosing(rig, model, [Board(layout)]) as chooser:
         chooser.introduce("Selection", CUED if cued else "Pick the choice that you want.")
@@ -34,7 +34,7 @@ def run_online(config: Config, options: Options, model: Model, *, cued: bool, pr
 
 
 def online_rig(config: Config, options: Options, model: Model, *, chair: bool = False) -> Rig:
-    require_display(options.headless)
+    preflight(config, options.headless)
     notes = {"model": model.model_dump(mode="json")}
     return Rig(
         config, options, "run", check=lambda info: info.columns(model.channels, "the model"), notes=notes, chair=chair

@@ -46,7 +46,9 @@ def replay_recording(recording: Recording, model: Model, config: Config) -> Resu
         )
     labelled = [(each.score, flash.kind == "target") for flash, each in scored if each and flash.kind in LABELLED]
     return replace(
-        summarise(selections or (), labelled, len(layout.choices) if layout else 2, pacing),
+        summarise(
+            selections or (), labelled, len(layout.choices) if layout else 2, pacing, model.features.kind == "peaks"
+        ),
         simulated=bool(recording.metadata.get("simulated")),
         flashes=tuple(Flash(flash.onset, each and each.score) for flash, each in scored),
     )
@@ -69,7 +71,7 @@ def observe(recording: Recording, model: Model) -> list[Observation | None]:
 def decide(
     recording: Recording, observations: Sequence[Observation | None], model: Model, config: Config
 ) -> list[Selection]:
-    layout, flashes, selections = layout_of(recording) or config.layout.build(), recording.flashes, []
+    layout, flashes, selections = layout_of(recording) or config.build_layout(), recording.flashes, []
     # A live run sets its odds by the configured pace, so that frames and samples cannot round them apart.
     own_pace = config.timing.interval if recording.metadata else interval_of(recording, config.timing.interval)
     pacing = Pacing(own_pace, model.features.window, config.timing.between_selections)

@@ -1,11 +1,11 @@
 """What a run or a replay gives back."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from bci_app.analysis.metrics import auc, itr
+from bci_app.analysis.metrics import auc, itr, trial_rates
 from bci_app.decoding.selector import Decision, Pacing
 
 
@@ -49,6 +49,9 @@ class Result:
     recording: Path | None = None
     details: dict[str, Any] = field(default_factory=dict)
 
+    def plus(self, **details: Any) -> "Result":
+        return replace(self, details=self.details | details)
+
     def as_json(self) -> dict[str, Any]:
         values = asdict(self)
         values |= values.pop("details")
@@ -60,7 +63,11 @@ _OPTIONAL = ("flashes", "recording")
 
 
 def summarise(
-    selections: Sequence[Selection], labelled: Sequence[tuple[float, bool]], choices: int, pacing: Pacing
+    selections: Sequence[Selection],
+    labelled: Sequence[tuple[float, bool]],
+    choices: int,
+    pacing: Pacing,
+    single_trial: bool = False,
 ) -> Result:
     """`labelled` holds the score of each usable flash with a label, and whether it was a target."""
     accuracy = rate = None
@@ -69,4 +76,6 @@ def summarise(
         rate = itr(choices, accuracy, pacing.seconds(sum(each.flashes for each in cued) / len(cued)))
     area = auc(*zip(*labelled, strict=True)) if labelled else None
     promises = [selection.reliability for selection in cued if selection.choice is not None]
-    return Result(tuple(selections), accuracy, area, rate, sum(promises) / len(promises) if promises else None)
+    promised = sum(promises) / len(promises) if promises else None
+    details = {"single_trial": trial_rates(labelled)} if single_trial else {}
+    return Result(tuple(selections), accuracy, area, rate, promised, details=details)

@@ -50,6 +50,10 @@ class Options:
     seed: int | None = None
     arm: bool = False
 
+    @property
+    def folder(self) -> Path:
+        return Path(self.out or "recordings").absolute()
+
 
 class Left(Exception):
     """The run is to end now, in good order. The message says why."""
@@ -180,7 +184,7 @@ class Rig:
         if self.simulated:
             from drivers.sources.simulated.amplitude import Pace
 
-            layout = self.config.layout.build()
+            layout = self.config.build_layout()
             targets = sum(layout.choices[0] in stimulus for stimulus in layout.stimuli)
             pace = Pace(self.config.timing.interval, len(layout.stimuli), targets)
             source.become(self.config.sim, pace, int(self.rng.integers(2**32)))
@@ -212,7 +216,7 @@ class Rig:
     def _fresh_path(self) -> Path:
         name = re.sub(r"[^\w-]+", "-", self.config.name)[:60]
         stem = f"{name}-{self._kind}-{datetime.now():%Y%m%d-%H%M%S}"
-        folder = Path(self.options.out or "recordings").absolute()
+        folder = self.options.folder
         paths = (folder / f"{stem}{f'-{count}' if count > 1 else ''}.xdf" for count in itertools.count(1))
         return next(path for path in paths if not path.exists())
 

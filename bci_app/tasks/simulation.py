@@ -80,7 +80,7 @@ class ClosedLoop:
 
 def loop_for(config: Config, person: float | Recording) -> ClosedLoop:
     """The person is a single-flash AUC, or a labelled recording, whose pace is then kept."""
-    layout, timing = config.layout.build(), config.timing
+    layout, timing = config.build_layout(), config.timing
     if not isinstance(person, Recording):
         scores = GaussianScores(person, layout, timing.interval)
         pacing = Pacing(timing.interval, max(config.decoder.windows), timing.between_selections)

@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager
 
 from bci_app.tasks.rig import Left, Marker, Rig
 from drivers.errors import BadInput, RunFailed, warn
-from paradigms.screen import NoScreen, Screen, ScreenError, has_display
+from paradigms.screen import NoScreen, Screen, ScreenError
 from paradigms.views import PHOTOSENSITIVITY, Message, View
 
 log = logging.getLogger(__name__)
@@ -24,11 +24,6 @@ _NO_SIGNAL = Message(
 )
 
 
-def require_display(headless: bool) -> None:
-    if not headless and not has_display():
-        raise BadInput("There is no display to show stimuli on. Run this on a desktop, or add --headless.")
-
-
 def open_screen(rig: Rig) -> Screen:
     display = rig.config.display
     if rig.options.headless:
@@ -37,7 +32,9 @@ def open_screen(rig: Rig) -> Screen:
 
     size = display.size if display.windowed else None
     try:
-        window = Window(rig.time.now, rig.time.sleep, monitor=display.monitor, size=size, hz=display.refresh)
+        window = Window(
+            rig.time.now, rig.time.sleep, monitor=display.monitor, size=size, hz=display.refresh, font=display.font
+        )
     except ScreenError as error:
         raise BadInput(str(error)) from error
     if not window.beat.refresh.vsync:

@@ -5,15 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bci_app.analysis.metrics import above_chance, auc
+from bci_app.analysis.metrics import above_chance, auc, trial_rates
 from bci_app.config import Config
+from bci_app.config.schema import DecoderSettings
 from bci_app.decoding.evidence import GaussianEvidence
+from bci_app.decoding.features import Features
 from bci_app.decoding.model import Model, Quality
-from bci_app.decoding.personalise import assign_folds, personalise
+from bci_app.decoding.personalise import Discriminant, assign_folds, personalise
 from bci_app.decoding.robust_evidence import RobustEvidence
 from bci_app.decoding.scoring import MOST_NOISE, Observation, channel_shares, noise_of
 from bci_app.decoding.selector import Evidence, Pacing
 from bci_app.tasks.examples import Examples, estimator_of, gather, require_labels
+from bci_app.tasks.peak_training import fit_peaks, gather_peaks
 from bci_app.tasks.recorded import interval_of, layout_of
 from bci_app.tasks.simulated_scores import RecordedScores
 from bci_app.tasks.simulation import ClosedLoop
@@ -47,14 +50,12 @@ def train_model(recordings: Sequence[Recording], config: Config) -> tuple[Model,
     for recording in recordings:
         require_labels(recording)
     interval = interval_of(recordings[0], config.timing.interval)
-    examples = gather(recordings, config.decoder, interval)
-    features = examples.features
-    width = features.window / features.bins
-    windows = [max(1, round(window / width)) for window in config.decoder.windows]
-    estimator = estimator_of(config.decoder, features)
-    found = personalise(estimator, examples.X, examples.target, folds_of(examples), windows)
-    bins = len(found.weights)
-    features = features.model_copy(update={"bins": bins, "window": round(bins * width, 6)})
+    if config.decoder.classifier == "peaks":
+        examples = gather_peaks(recordings, config.decoder, interval)
+        found, features = fit_peaks(examples, folds_of(examples)), examples.features
+    else:
+        examples = gather(recordings, config.decoder, interval)
+        found, features = _fit_lda(examples, config.decoder)
     held_out = HeldOut.of(examples, found.held_out, found.weights, found.channels)
     evidence = held_out.evidence(config.decoder.evidence, interval, config.decoder.shared_noise)
     pacing = Pacing(interval, features.window, config.timing.between_selections)
@@ -74,6 +75,15 @@ def train_model(recordings: Sequence[Recording], config: Config) -> tuple[Model,
     return model, held_out
 
 
+def _fit_lda(examples: Examples, settings: DecoderSettings) -> tuple[Discriminant, Features]:
+    features = examples.features
+    width = features.window / features.bins
+    windows = [max(1, round(window / width)) for window in settings.windows]
+    found = personalise(estimator_of(settings, features), examples.X, examples.target, folds_of(examples), windows)
+    bins = len(found.weights)
+    return found, features.model_copy(update={"bins": bins, "window": round(bins * width, 6)})
+
+
 def folds_of(examples: Examples) -> np.ndarray:
     folds = assign_folds(examples.selections)
     if any(len(set(examples.target[folds != fold])) < 2 for fold in set(folds)):
@@ -86,8 +96,9 @@ def judge(
 ) -> Quality:
     """Forecast selections by running the closed loop on the held-out scores, and warn if they are worthless."""
     target, rng = held_out.target, np.random.default_rng(0)
-    area = auc([observation.score for observation in held_out.observations], target) or 0.0
-    layout = layout_of(recording) or config.layout.build()
+    scores = [observation.score for observation in held_out.observations]
+    area = auc(scores, target) or 0.0
+    layout = layout_of(recording) or config.build_layout()
     person = RecordedScores(held_out.observations, target, pacing.interval)
     forecast = ClosedLoop(layout, config.decision, evidence, person, pacing).run(_FORECAST_SELECTIONS, rng)
     useful = above_chance(area, int(target.sum()), int((~target).sum()))
@@ -106,4 +117,5 @@ def judge(
         expected_accuracy=forecast.accuracy,
         expected_flashes=forecast.mean_flashes,
         expected_seconds=forecast.mean_seconds,
+        single_trial=trial_rates(list(zip(scores, target, strict=True))) if examples.features.kind == "peaks" else None,
     )

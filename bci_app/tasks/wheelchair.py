@@ -32,7 +32,7 @@ _STOP_PRIOR = 8.0  # while moving, stop is as likely as all the directions toget
 
 def ride(config: Config, options: Options, model: Model, *, cued: bool) -> Result:
     _check(config, options, model)
-    board = Board(config.layout.build(), footer=_KEYS, chair=ChairView())
+    board = Board(config.build_layout(), footer=_KEYS, chair=ChairView())
     with online_rig(config, options, model, chair=True) as rig:
         assert rig.chair
         if not rig.chair.ranging:
@@ -43,8 +43,7 @@ def ride(config: Config, options: Options, model: Model, *, cued: bool) -> Resul
             driver = _Ride(chooser, rig.chair, model, board)
             with driver.supervised():
                 driver.drive(cued)
-    result = chooser.result()
-    return replace(result, details=result.details | ({"ride": driver.account()} if driver else {}))
+    return chooser.result().plus(ride=driver.account() if driver else None)
 
 
 def _check(config: Config, options: Options, model: Model) -> None:
@@ -125,9 +124,9 @@ class _Ride:
             free = [choice for choice in config.layout.choices if choice != "stop" and choice not in blocked]
             self._rig.wish(best_direction(self._simulated, self._settings, free))
 
-        def act(selection: Selection) -> str | None:
+        def act(selection: Selection) -> Board | None:
             if selection.choice in HEADINGS and (refusal := self._helm.request(selection.choice, ticket)):
-                return f"Not driven: {selection.choice} ({refusal})"
+                return replace(board, marked=selection.choice, heading=f"Not driven: {selection.choice} ({refusal})")
             return None
 
         prior = config.decision.prior | dict.fromkeys(sorted(blocked), self._settings.blocked_prior)
@@ -137,12 +136,15 @@ class _Ride:
 
     def _listen_for_stop(self) -> None:
         self._rig.wish("")
+        board = replace(self._board, dimmed=frozenset(HEADINGS))
         self._chooser.select(
-            replace(self._board, dimmed=frozenset(HEADINGS)),
+            board,
             None,
             {"stop": _STOP_PRIOR},
             decided=self._decided,
-            act=lambda selection: None if selection.choice == "stop" else "Only stop counts while moving",
+            act=lambda selection: (
+                None if selection.choice == "stop" else replace(board, heading="Only stop counts now")
+            ),
             until=lambda: self._supervisor.state != "moving",
             at_once=True,
         )

@@ -5,7 +5,7 @@ from typing import Any
 from paradigms.layout import Layout
 from paradigms.scenes.board import BoardScene
 from paradigms.scenes.chair import ChairScene
-from paradigms.scenes.parts import DIM, TEXT, Labels, ProgressBar
+from paradigms.scenes.parts import ALARM, DIM, TEXT, Labels, ProgressBar, ems
 from paradigms.views import Board, FloorPlan, Message, View
 
 
@@ -14,7 +14,7 @@ class Scenes:
         self._window = window
         self._labels = Labels(window)
         self._progress = ProgressBar(window)
-        self._boards: dict[tuple[Layout, bool], BoardScene] = {}
+        self._boards: dict[tuple[Layout, bool, bool], BoardScene] = {}
         self._chairs: dict[FloorPlan | None, ChairScene] = {}
         self._width = window.size[0] / window.size[1]
 
@@ -35,14 +35,22 @@ class Scenes:
 
     def _draw_board(self, view: Board) -> None:
         side = 0.4 * self._width if view.chair else 0
-        if (key := (view.layout, bool(side))) not in self._boards:
-            self._boards[key] = BoardScene(self._window, view.layout, self._width - side, (-side / 2, 0))
-        self._boards[key].draw(view)
+        top = 0 if view.text is None else 0.1
+        if (key := (view.layout, bool(side), bool(top))) not in self._boards:
+            area, centre = (self._width - side, 0.8 - top), (-side / 2, -top / 2)
+            self._boards[key] = BoardScene(self._window, view.layout, area, centre)
+        self._boards[key].draw(view, self._labels)
+        if words := view.text:
+            while 0.06 * ems(words) > 0.92 * self._width:
+                words = f"…{words[2:]}"
+            self._labels.draw(words, (0, 0.36), 0.06, TEXT)
         if chair := view.chair:
             if chair.plan not in self._chairs:
                 self._chairs[chair.plan] = ChairScene(self._window, chair.plan, (self._width - side) / 2, side)
             self._chairs[chair.plan].draw(chair, self._labels)
-        self._labels.draw(view.heading, (0, 0.445), 0.042, TEXT)
+        heading = view.banner or view.heading
+        height = min(0.042, 0.92 * self._width / max(ems(heading), 1))
+        self._labels.draw(heading, (0, 0.445), height, ALARM if view.banner else TEXT)
         self._labels.draw(view.footer, (0, -0.445), 0.024, DIM)
         if view.progress is not None:
             self._progress.draw(view.progress)

@@ -1,11 +1,14 @@
 """Pieces that scenes share. Lengths are in screen heights, from the centre."""
 
+import unicodedata
 from collections import OrderedDict
 from typing import Any
 
 import numpy as np
+import pyglet
 from psychopy import visual
 
+from paradigms.fonts import font_for
 from paradigms.views import Point
 
 Colour = tuple[float, float, float]
@@ -17,19 +20,39 @@ GOOD: Colour = (0.35, 0.85, 0.45)
 UNLIT: Colour = (0.22, 0.22, 0.22)
 
 _KEPT_LABELS = 48
+_added_fonts: set[str] = set()
 
 
 def text(window: Any, words: str, at: Point, height: float, colour: Colour) -> Any:
+    font = font_for(words, window.own_font)
+    if font.path not in _added_fonts:  # once only: PsychoPy would load it again for every text
+        pyglet.font.add_file(font.path)
+        _added_fonts.add(font.path)
+    directions = {unicodedata.bidirectional(letter) for letter in words}
     return visual.TextStim(
         window,
         words,
+        font=font.family,
         pos=at,
         height=height,
         color=colour,
         colorSpace="rgb1",
-        wrapWidth=min(1.2, 0.95 * window.size[0] / window.size[1]),
+        wrapWidth=min(1.2 if height < 0.04 else 9, 0.95 * window.size[0] / window.size[1]),
+        languageStyle="Arabic" if "AL" in directions else "RTL" if "R" in directions else "LTR",
         autoLog=False,
     )
+
+
+def picture(window: Any, image: Any, at: Point, room: Point) -> Any:
+    """A PIL image, as large as fits."""
+    scale = min(room[0] / image.width, room[1] / image.height)
+    size = (image.width * scale, image.height * scale)
+    return visual.ImageStim(window, image, pos=at, size=size, interpolate=True, autoLog=False)
+
+
+def ems(words: str) -> float:
+    """A generous guess at a text's width, in its own heights."""
+    return sum(1.0 if letter in "MWmw" or not letter.isascii() else 0.62 for letter in words)
 
 
 def shape(window: Any, points: Any, at: Point, fill: Colour | None, line: Colour | None = None) -> Any:

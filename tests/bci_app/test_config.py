@@ -15,7 +15,7 @@ def test_every_preset_loads_and_survives_a_round_trip(name):
 @pytest.mark.parametrize(("name", "sequence"), [("grid-paper", 6), ("rsvp-paper", 9)])
 def test_the_paper_presets_are_as_published(name, sequence):
     config = load_config(name)
-    assert len(config.layout.build().stimuli) == sequence
+    assert len(config.build_layout().stimuli) == sequence
     assert (config.timing.flash, config.timing.dark, config.timing.between_selections) == (0.1, 0.08, 7)
     assert (config.decision.policy, config.decision.threshold, config.decision.max_flashes) == ("rb-sr-arq", 0.9, 90)
     assert (config.calibration.selections, config.calibration.flashes, len(config.cueable)) == (24, 90, 8)

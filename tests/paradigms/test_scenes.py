@@ -11,7 +11,7 @@ def drawn(display, tmp_path_factory):
     with started("tests.support.pictures", folder, env=display) as process:
         texts, errors = process.communicate(timeout=120)
     assert process.returncode == 0, errors
-    return folder, int(texts)
+    return folder, float(texts)
 
 
 @pytest.fixture
@@ -56,9 +56,24 @@ def test_rsvp_shows_one_arrow_at_the_centre_pointing_up(picture):
 
 
 def test_changing_text_does_not_pile_up(drawn):
-    assert 0 < drawn[1] < 70
+    assert drawn[1] == 1
 
 
 def test_a_blocked_direction_still_flashes_but_dimly(picture):
     free, blocked = (picture("ride")[150, column].max() for column in (240, 387))
     assert 60 < blocked < 0.6 * free
+
+
+def test_the_papers_box_is_400_by_300_and_white_until_it_takes_a_words_colour(picture):
+    for rows, columns in (np.nonzero(picture("box-0").min(axis=2) > 250), coloured(picture("box-1"))):
+        assert (np.ptp(columns), np.ptp(rows)) == pytest.approx((400, 300), abs=3)
+    assert len({tuple(picture(f"box-{number}")[160, 210]) for number in range(4)}) == 4
+
+
+def test_japanese_is_drawn_in_glyphs_and_not_boxes(picture):
+    """Boxes would make a word's two halves alike."""
+    ink = picture("box-1")[160:440, 210:590].max(axis=2) < 60
+    ink = ink[:, np.flatnonzero(ink.any(axis=0))[0] : np.flatnonzero(ink.any(axis=0))[-1] + 1]
+    half = ink.shape[1] // 2
+    assert ink.sum() > 1500
+    assert min((ink[:, :half] != np.roll(ink[:, -half:], shift, axis=1)).mean() for shift in range(-30, 30)) > 0.05

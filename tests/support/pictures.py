@@ -1,10 +1,11 @@
-"""Draws every view in a real window and saves it. Usage: FOLDER. Prints how many texts outlive 200 changes."""
+"""Draws every view in a real window and saves it. Usage: FOLDER. Prints how the texts grow over 200 changes."""
 
 import gc
 import sys
 import time
 from pathlib import Path
 
+from bci_app import load_config
 from drivers.outputs.room import Room
 from paradigms.layout import DIRECTIONS, grid, rsvp
 from paradigms.views import PHOTOSENSITIVITY, Board, ChairView, FloorPlan, Message
@@ -26,6 +27,17 @@ VIEWS = {
             "Turning", "left", False, 80, 1.2, (1.5, 1.5, 1.9), FloorPlan(Room.walls, Room.goal, 0.45, 0.5)
         ),
     ),
+    **{
+        f"box-{number}": Board(load_config("words-paper").build_layout(), lit=lit)
+        for number, lit in enumerate([(), ("食事",), ("はなす",), ("パソコン",)])
+    },
+    "kana": Board(
+        load_config("speller-kana").build_layout(),
+        lit=tuple("あいうえお。"),
+        labels=(("word1", "ありがとう"),),
+        text="ありが_",
+    ),
+    "scripts": Board(grid(["食事", "łóżko", "вода", "νερό", "מים", "ماء"]), lit=("食事", "łóżko", "ماء")),
     "words": Board(grid(["yes", "no", "water, please", "WWW"]), lit=("yes", "water, please")),
 }
 
@@ -33,8 +45,11 @@ if __name__ == "__main__":
     window = Window(time.perf_counter, time.sleep)
     for name, view in VIEWS.items():
         window.picture(view).save(Path(sys.argv[1]) / f"{name}.png")
-    for number in range(200):
+    counts = []
+    for number in range(300):
         window.show(Board(grid(DIRECTIONS), heading=f"Selection {number}"))
-    gc.collect()
-    print(sum(type(thing).__name__ == "TextStim" for thing in gc.get_objects()))
+        if number in (99, 299):
+            gc.collect()
+            counts.append(sum(type(thing).__name__ == "TextStim" for thing in gc.get_objects()))
+    print(counts[1] / counts[0])
     window.close()

@@ -12,6 +12,8 @@ class SimSettings(Settings):
     """Who it is. Each number has its own latency and scalp pattern; the seed changes only the noise."""
     wishes: tuple[str, ...] = ()
     """What the person wants in free choice, in turn. An empty one is nothing. Without any, random."""
+    text: str = Field("", max_length=10_000)
+    """What the person wants to spell, correcting any mistake. The run ends when it is there."""
     rate: float = Field(256.0, ge=64, le=4000)
     """Samples a second."""
     channels: tuple[str, ...] = Field(("Fz", "Cz", "P3", "Pz", "P4", "PO7", "Oz", "PO8"), min_length=1, max_length=128)

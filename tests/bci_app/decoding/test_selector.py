@@ -103,6 +103,6 @@ def test_information_counts_what_is_pending():
     selector = Selector(DIRECTIONS, EVIDENCE, Stopping(0.9, 90), {"up": 12, "left": 8})
     policy = most_informative(rsvp(DIRECTIONS).stimuli, selector, 1.0, np.random.default_rng(0))
     assert next(policy) == next(policy) == ("up",)
-    for _ in range(3):
-        selector.announce(("up",))
+    for choice in ("up", "up", "up", "stop", "down"):
+        selector.announce((choice,))
     assert next(policy) == ("left",)

@@ -27,7 +27,7 @@ def test_the_fixed_baseline_always_shows_its_sequences():
 
 @pytest.mark.parametrize("preset", ["grid", "rsvp"])
 def test_the_scores_have_the_auc_asked_for(preset):
-    layout, rng = bci_app.load_config(preset).layout.build(), np.random.default_rng(0)
+    layout, rng = bci_app.load_config(preset).build_layout(), np.random.default_rng(0)
     person, order = GaussianScores(0.78, layout, 0.18), random_sequences(layout.stimuli, rng)
     hits = ["left" in next(order) for _ in range(10_000)]
     assert auc([person.draw(hits, at, rng).score for at in range(len(hits))], hits) == pytest.approx(0.78, abs=0.02)

@@ -1,0 +1,1 @@
+"""What a person is likely to spell next. No I/O beyond the word lists."""

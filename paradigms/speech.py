@@ -1,0 +1,41 @@
+"""The system's own voice. The text goes in on standard input, never into a command."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+from paradigms.sound import SoundError
+
+_JAPANESE = re.compile("[\u3040-\u30ff\u4e00-\u9fff]")
+_WINDOWS = (
+    "Add-Type -AssemblyName System.Speech; $s = New-Object System.Speech.Synthesis.SpeechSynthesizer; "
+    "$ErrorActionPreference = 'Stop'; if ($env:BCI_VOICE -eq 'ja') "
+    "{ $s.SelectVoiceByHints('NotSet', 'NotSet', 0, [cultureinfo]'ja-JP') } "
+    "elseif ($env:BCI_VOICE) { $s.SelectVoice($env:BCI_VOICE) }; "
+    "$s.Speak((New-Object IO.StreamReader([Console]::OpenStandardInput(), [Text.Encoding]::UTF8)).ReadToEnd())"
+)
+
+
+def say(text: str, voice: str | None = None) -> None:
+    """Returns once it is said."""
+    voice = voice or (("Kyoko" if sys.platform == "darwin" else "ja") if _JAPANESE.search(text) else "")
+    program = voice_program()
+    if sys.platform == "win32":
+        command = [program, "-NoProfile", "-NonInteractive", "-Command", _WINDOWS]
+    else:
+        command = [program, *(["-v", voice] if voice else [])]
+    plain = text.replace("[", " ")  # double brackets would be commands to the voice
+    try:
+        environment = os.environ | {"BCI_VOICE": voice}
+        subprocess.run(command, input=plain.encode(), env=environment, capture_output=True, timeout=60, check=True)
+    except (OSError, subprocess.SubprocessError):
+        raise SoundError(f"The system voice could not say '{text}'. Check aid.voice, or give aid.sounds.") from None
+
+
+def voice_program() -> str:
+    name = {"win32": "powershell", "darwin": "say"}.get(sys.platform, "espeak-ng")
+    if found := shutil.which(name):
+        return found
+    raise SoundError(f"There is no system voice. Install {name}, or give sound files in aid.sounds.")
