@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from bci_app.api import calibrate, demo, info, record, replay, run, simulate, train
     from bci_app.config import Config, load_config
     from bci_app.decoding.model import Model
+    from bci_app.decoding.switch.model import SwitchModel
     from bci_app.model_file import load_model
     from bci_app.tasks.results import Result, Selection
     from bci_app.tasks.simulation import Simulation
@@ -22,6 +23,7 @@ __all__ = [
     "RunFailed",
     "Selection",
     "Simulation",
+    "SwitchModel",
     "calibrate",
     "demo",
     "info",
@@ -37,6 +39,7 @@ __all__ = [
 
 _HOMES = {
     "BciWarning": "drivers.errors",
+    "Model": "bci_app.decoding.model",
     "Selection": "bci_app.tasks.results",
     "itr": "bci_app.analysis.metrics",
 }

@@ -12,18 +12,16 @@ import numpy as np
 from bci_app.config import Config, load_config
 from bci_app.config.loading import full_name
 from bci_app.config.schema import MAX_SELECTIONS
-from bci_app.decoding.model import Model
-from bci_app.model_file import check_destination, load_model, looks_like_model, save_model
-from bci_app.tasks.calibration import record_calibration
-from bci_app.tasks.online import Prior, run_online
+from bci_app.decoding.switch.model import SwitchModel
+from bci_app.model_file import AnyModel, check_destination, load_model, looks_like_model, save_model
+from bci_app.tasks.dispatch import check_updatable, record_for, run_task, train_on
+from bci_app.tasks.online import Prior
 from bci_app.tasks.recording import record_signal
 from bci_app.tasks.replay import replay_config, replay_recording
 from bci_app.tasks.results import Result
 from bci_app.tasks.rig import Options
 from bci_app.tasks.simulation import Simulation, simulate_person
-from bci_app.tasks.speller import run_speller
-from bci_app.tasks.wheelchair import ride
-from bci_app.tasks.words import run_words
+from bci_app.tasks.switch.replay import replay_switch
 from drivers.errors import BadInput, RunFailed, warn
 from drivers.files import read_recording
 from paradigms.screen import has_display
@@ -41,13 +39,13 @@ def calibrate(
     *,
     source: str | None = None,
     output: PathLike | None = None,
-    update: PathLike | Model | None = None,
+    update: PathLike | AnyModel | None = None,
     outputs: Sequence[str] = (),
     headless: bool = False,
     wait: bool = True,
     out: PathLike | None = None,
     seed: int | None = None,
-) -> tuple[Model, Path]:
+) -> tuple[AnyModel, Path]:
     """A cued run, recorded in the folder `out`, then training. Returns the model and the recording.
 
     The model is saved to `output`, if given. A run that is left early is trained on as far as it got.
@@ -57,13 +55,14 @@ def calibrate(
     if output:
         check_destination(Path(output))
     stored = None if update is None else _model(update)
+    check_updatable(config, stored)
     if stored and not config.calibration.selections:
         config = load_config(config, {"calibration.selections": _UPDATE_SELECTIONS})
     options = Options(source, outputs, headless, wait, out, seed)
-    path, complete = record_calibration(config, options, stored.channels if stored else ())
+    path, complete = record_for(config, options, stored.channels if stored else ())
     log.info("Recorded %s", path)
     try:
-        model = train([path], output, config=config, update=stored)
+        model = train([path], output, config=config, update=stored, seed=seed)
     except BadInput as error:
         raise RunFailed(f"No model could be made. {error} The recording is kept in {path}.") from error
     if not complete:
@@ -76,12 +75,10 @@ def train(
     output: PathLike | None = None,
     *,
     config: ConfigLike = "grid",
-    update: PathLike | Model | None = None,
-) -> Model:
+    update: PathLike | AnyModel | None = None,
+    seed: int | None = None,
+) -> AnyModel:
     """Train on labelled recordings, or `update` a stored model with them, and save the model to `output` if given."""
-    from bci_app.tasks.training import train_model  # only training waits for scikit-learn
-    from bci_app.tasks.updating import update_model
-
     config = load_config(config)
     paths = [Path(recordings)] if isinstance(recordings, str | Path) else [Path(path) for path in recordings]
     if not paths or len({path.resolve() for path in paths}) < len(paths):
@@ -89,7 +86,7 @@ def train(
     if output:
         check_destination(Path(output))
     loaded = [read_recording(path, config.file) for path in paths]
-    model = train_model(loaded, config)[0] if update is None else update_model(_model(update), loaded, config)
+    model = train_on(loaded, config, None if update is None else _model(update), seed)
     if output:
         save_model(model, Path(output))
     return model
@@ -99,7 +96,7 @@ def run(
     config: ConfigLike,
     *,
     source: str | None = None,
-    model: PathLike | Model | None = None,
+    model: PathLike | AnyModel | None = None,
     outputs: Sequence[str] = (),
     cued: bool = False,
     arm: bool = False,
@@ -119,7 +116,7 @@ def run(
         if (source or config.source or "sim").casefold() != "sim":
             raise BadInput("A run needs a model. Make one with bci calibrate, and give it with --model.")
         model = _calibrate_quickly(config, options)
-    return _run_task(config, options, _model(model), cued, prior)
+    return run_task(config, options, _model(model), cued, prior)
 
 
 def demo(
@@ -142,15 +139,15 @@ def demo(
     if not headless:
         log.info("The window shows the start of a calibration; a whole one then runs in simulated time.")
         glimpse = load_config(config, {"calibration.selections": 2, "calibration.flashes": 24})
-        path, complete = record_calibration(glimpse, options)
+        path, complete = record_for(glimpse, options)
         if not complete:
             return Result((), None, None, None, simulated=True, recording=path)
-    return _run_task(config, replace(options, wait=False), _calibrate_quickly(config, options), cued)
+    return run_task(config, replace(options, wait=False), _calibrate_quickly(config, options), cued)
 
 
 def replay(
     recording: PathLike,
-    model: PathLike | Model,
+    model: PathLike | AnyModel,
     *,
     threshold: float | None = None,
     idle: bool | None = None,
@@ -164,6 +161,10 @@ def replay(
         changes = {"decision.policy": "rb-arq"} | changes | {"decision.threshold": threshold}
     about_files = {key: value for key, value in changes.items() if full_name(key).partition(".")[0] == "file"}
     loaded = read_recording(recording, load_config(config or Config(file=model.file), about_files).file)
+    if isinstance(model, SwitchModel):
+        if len(changes) > len(about_files):
+            raise BadInput("A switch's thresholds are set in training. Leave out all settings but those for files.")
+        return replay_switch(loaded, model)
     settings = load_config(config, changes) if config else replay_config(loaded, model, changes)
     return replay_recording(loaded, model, settings)
 
@@ -208,8 +209,9 @@ def info(path: PathLike, *, config: ConfigLike = "grid") -> dict[str, Any]:
     """What a recording or a model holds, as `bci info --json` prints it."""
     path = Path(path)
     if looks_like_model(path) or path.suffix.casefold() in (".json", ".model"):
-        values = load_model(path).model_dump(mode="json", exclude={"weights", "scales", "bias"})
-        return values | {"type": "model", "samples": None, "events": values["quality"]["flashes"]}
+        values = load_model(path).model_dump(mode="json", exclude={"weights", "scales", "bias", "scorer", "spectra"})
+        events = values["quality"]["windows" if values["kind"] == "switch" else "flashes"]
+        return values | {"type": "model", "samples": None, "events": events}
     recording = read_recording(path, load_config(config).file)
     signal = recording.info
     return {
@@ -226,20 +228,11 @@ def info(path: PathLike, *, config: ConfigLike = "grid") -> dict[str, Any]:
     }
 
 
-def _run_task(config: Config, options: Options, model: Model, cued: bool, prior: Prior | None = None) -> Result:
-    if config.task == "selection":
-        return run_online(config, options, model, cued=cued, prior=prior)
-    if prior:
-        raise BadInput(f"The task '{config.task}' makes its own priors. Leave `prior` out.")
-    task = {"wheelchair": ride, "words": run_words, "speller": run_speller}[config.task]
-    return task(config, options, model, cued=cued)
+def _model(model: PathLike | AnyModel) -> AnyModel:
+    return model if isinstance(model, AnyModel) else load_model(model)
 
 
-def _model(model: PathLike | Model) -> Model:
-    return model if isinstance(model, Model) else load_model(model)
-
-
-def _calibrate_quickly(config: Config, options: Options) -> Model:
+def _calibrate_quickly(config: Config, options: Options) -> AnyModel:
     log.info("Calibrating the simulated person in simulated time.")
     alone = load_config(config, {"outputs": []})
     model, _ = calibrate(alone, source=options.source, headless=True, out=options.out, seed=options.seed)

@@ -8,22 +8,25 @@ from pathlib import Path
 from typing import Any
 
 from bci_app.decoding.model import Model
+from bci_app.decoding.switch.model import SwitchModel
 from drivers.errors import BadInput, RunFailed, warn
 from drivers.files.atomic import write_atomically
 from drivers.settings import validate
+
+AnyModel = Model | SwitchModel
 
 MAX_BYTES = 20_000_000
 _FORMAT = "bci-app model"
 _REMEDY = "Use a file made by bci calibrate, or make it again from its recording with bci train."
 
 
-def load_model(path: str | Path) -> Model:
+def load_model(path: str | Path) -> AnyModel:
     """Read a model that `calibrate` or `train` wrote."""
     values = _read(Path(path))
     if isinstance(version := values.get("version"), int) and version > 1:
         raise BadInput(f"{path} is in model format {version}, from a newer bci-app. Upgrade bci-app.")
     try:
-        return validate(Model, values)
+        return validate(SwitchModel, values) if values.get("kind") == "switch" else validate(Model, values)
     except BadInput:
         raise BadInput(f"The model {path} is damaged: values are missing or impossible. {_REMEDY}") from None
 
@@ -47,8 +50,8 @@ def check_destination(path: Path) -> None:
         raise BadInput(f"{path} cannot be written: {error.strerror}. Choose another place.") from None
 
 
-def save_model(model: Model, path: Path) -> None:
-    """A different model already at `path` is kept beside it."""
+def save_model(model: AnyModel, path: Path) -> None:
+    """A different model already at `path` is kept beside it. A switch also gets a plot."""
     content = model.model_dump_json(indent=1).encode()
     try:
         if looks_like_model(path) and path.read_bytes() != content:
@@ -57,11 +60,20 @@ def save_model(model: Model, path: Path) -> None:
             shutil.copy2(path, backup)
             warn(f"{path.name} held an earlier model, which is now {backup.name}.")
         write_atomically(path, content)
+        if isinstance(model, SwitchModel):
+            from bci_app.reports.saving import png_of
+            from bci_app.reports.switch_figure import switch_figure
+
+            write_atomically(plot_path(path), png_of(switch_figure(model)))
     except OSError as error:
         raise RunFailed(
             f"The model could not be written to {path}: {error.strerror}. "
             "Free some space, then make it from the recording with bci train."
         ) from None
+
+
+def plot_path(model: Path) -> Path:
+    return model.with_name(f"{model.name}.spectra.png")
 
 
 def _read(path: Path) -> dict[str, Any]:

@@ -63,4 +63,17 @@ class Board:
     banner: str = ""
 
 
-View = Message | Board
+@dataclass(frozen=True)
+class Gauge:
+    """The switch. `level` and `yes_at` are shares of the bar, whose middle is the threshold for a press."""
+
+    heading: str
+    footer: str = ""
+    acting: bool = False
+    level: float | None = None
+    yes_at: float = 0.5
+    verdict: str = ""
+    note: str = ""
+
+
+View = Message | Board | Gauge

@@ -49,6 +49,11 @@ class Buffer:
             first = max(self._samples.oldest, self.written - round(seconds * self.info.rate))
             return self._samples.read(first, self.written)
 
+    def time_of(self, index: float) -> float:
+        """Of a recent sample, reckoned back from the newest."""
+        with self._lock:
+            return float(self._newest - (self.written - 1 - index) / self.info.rate)
+
     def locate(self, moment: float) -> int | None:
         """The sample at a moment; None while later samples could change that, -1 if it is no longer kept."""
         rate = self.info.rate

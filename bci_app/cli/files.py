@@ -14,6 +14,7 @@ def train(
     recordings: Annotated[list[Path], Argument(metavar="RECORDING...", help="Files with labelled flashes.")],
     model: o.ModelOut,
     update: o.Update = None,
+    seed: o.Seed = None,
     config: o.ConfigOption = "grid",
     rate: o.Rate = None,
     sets: o.Sets = None,
@@ -21,7 +22,7 @@ def train(
 ) -> None:
     """Training from files."""
     settings = o.resolve(config, sets, {"file.rate": rate})
-    printing.trained(bci_app.train(recordings, model, config=settings, update=update), model, as_json)
+    printing.trained(bci_app.train(recordings, model, config=settings, update=update, seed=seed), model, as_json)
 
 
 def replay(

@@ -66,6 +66,7 @@ def run(
     outputs: o.Outputs = None,
     cued: Annotated[bool, Option("--cued", help="Ask for each choice, so that accuracy is known.")] = False,
     arm: Annotated[bool, Option("--arm", help="Let a real wheelchair move.")] = False,
+    switch: Annotated[Path | None, Option("--switch", metavar="MODEL", help="A switch that stops the chair.")] = None,
     threshold: o.Threshold = None,
     idle: o.Idle = None,
     selections: o.Selections = None,
@@ -83,6 +84,7 @@ def run(
         "display.windowed": windowed or None,
         "decision.threshold": threshold,
         "decision.idle": idle,
+        "switch.model": switch and str(switch),
     }
     result = bci_app.run(
         o.resolve(config, sets, flags),

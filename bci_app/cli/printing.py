@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
-from rich.table import Table
+from rich.table import Column, Table
 from rich.text import Text
 
 if TYPE_CHECKING:
-    from bci_app import Model, Result, Simulation
+    from bci_app import Model, Result, Simulation, SwitchModel
 
 
 def printable(text: str) -> str:
@@ -25,29 +26,13 @@ def result(outcome: Result, as_json: bool) -> None:
         return
     if outcome.simulated:
         _say("Simulated person.")
-    table = Table("#", "wanted", "chosen", "flashes", "reliability", box=None)
-    for number, each in enumerate(outcome.selections, 1):
-        cells = (
-            str(number),
-            each.target or "-",
-            each.choice or "none",
-            str(each.flashes),
-            f"{each.reliability:.3f}",
-        )
-        table.add_row(*(Text(printable(cell)) for cell in cells))
-    if outcome.selections:
-        Console().print(table)
+    if "presses" in outcome.details:
+        _presses(outcome)
     else:
-        _say("No selection was made.")
-    if outcome.accuracy is not None:
-        cued = [each for each in outcome.selections if each.target is not None]
-        _say(
-            f"{round(outcome.accuracy * len(cued))} of {len(cued)} right ({outcome.accuracy:.0%}), "
-            f"{sum(each.flashes for each in cued) / len(cued):.1f} flashes each, {outcome.itr_bits_per_s:.3f} bit/s."
-        )
+        _selections(outcome)
     if outcome.promised_accuracy is not None:
         _say(f"The decoder promised {outcome.promised_accuracy:.0%} for the choices that it made.")
-    if outcome.auc is not None:
+    if outcome.auc is not None and "presses" not in outcome.details:
         _say(f"Single-flash AUC {outcome.auc:.3f}.")
     _rates(outcome.details.get("single_trial"))
     for key in ("ride", "words", "text", "log"):
@@ -59,14 +44,56 @@ def result(outcome: Result, as_json: bool) -> None:
         _say(f"Recording: {outcome.recording}")
 
 
-def trained(model: Model, path: Path, as_json: bool, recording: Path | None = None) -> None:
+def table(headings: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
+    lines = Table(*(Column(Text(printable(heading)), overflow="fold") for heading in headings), box=None)
+    for row in rows:
+        lines.add_row(*(Text(printable(str(cell))) for cell in row))
+    Console().print(lines)
+
+
+def _selections(outcome: Result) -> None:
+    if not outcome.selections:
+        _say("No selection was made.")
+        return
+    rows = [
+        (number, each.target or "-", each.choice or "none", each.flashes, f"{each.reliability:.3f}")
+        for number, each in enumerate(outcome.selections, 1)
+    ]
+    table(("#", "wanted", "chosen", "flashes", "reliability"), rows)
+    if outcome.accuracy is not None:
+        cued = [each for each in outcome.selections if each.target is not None]
+        _say(
+            f"{round(outcome.accuracy * len(cued))} of {len(cued)} right ({outcome.accuracy:.0%}), "
+            f"{sum(each.flashes for each in cued) / len(cued):.1f} flashes each, {outcome.itr_bits_per_s:.3f} bit/s."
+        )
+
+
+def _presses(outcome: Result) -> None:
+    if presses := outcome.details["presses"]:
+        rows = [(number, f"{each['onset']:.2f}", f"{each['time']:.2f}") for number, each in enumerate(presses, 1)]
+        table(("#", "act began (s)", "pressed (s)"), rows)
+    _say(f"Presses: {len(presses)}.")
+    if outcome.accuracy is not None:
+        _say(f"{outcome.accuracy:.1%} of the labelled windows are right.")
+
+
+def trained(model: Model | SwitchModel, path: Path, as_json: bool, recording: Path | None = None) -> None:
+    from bci_app.model_file import plot_path
+
     if as_json:
-        values = {"model": str(path), "channels": model.channels, "window": model.features.window}
+        values: dict[str, Any] = {"model": str(path), "channels": model.channels}
+        values |= {"plot": str(plot_path(path))} if model.kind == "switch" else {"window": model.features.window}
         _json(values | model.quality.model_dump() | ({"recording": str(recording)} if recording else {}))
         return
-    _say(f"Electrodes {' '.join(model.channels)}; window 0-{model.features.window * 1000:.0f} ms.")
-    _say(model.quality.verdict())
-    _rates(model.quality.single_trial)
+    if model.kind == "switch":
+        rows = [(name, *(f"{share:.0%}" for _, share in shares)) for name, shares in model.quality.methods.items()]
+        table(("held out", "correct", "undecided", "wrong"), rows)
+        _say(f"Electrode {model.channels[0]}, method {model.quality.method}. {model.quality.verdict()}")
+        _say(f"Plot: {plot_path(path)}")
+    else:
+        _say(f"Electrodes {' '.join(model.channels)}; window 0-{model.features.window * 1000:.0f} ms.")
+        _say(model.quality.verdict())
+        _rates(model.quality.single_trial)
     _say(f"Model: {path}")
 
 

@@ -14,7 +14,7 @@ from drivers.settings import setting_names, validate
 
 Table = dict[str, Any]
 _DEEPEST = 8
-_PATHS = ("aid.pictures", "aid.sounds", "speller.history", "display.font")
+_PATHS = ("aid.pictures", "aid.sounds", "speller.history", "display.font", "switch.model")
 
 
 def presets() -> list[str]:

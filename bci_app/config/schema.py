@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from bci_app.config.aid import AidSettings, SpellerSettings
 from bci_app.config.fields import AnyCase, Names, OrOff, Seconds
+from bci_app.config.switch import SwitchSettings
 from bci_app.config.wheelchair import WheelchairSettings
 from drivers.errors import suggest
 from drivers.files.settings import FileSettings
@@ -19,7 +20,7 @@ MAX_CHOICES = 256
 MAX_SELECTIONS = 100_000
 
 
-Task = Literal["selection", "wheelchair", "words", "speller"]
+Task = Literal["selection", "wheelchair", "words", "speller", "switch"]
 Policy = Literal["rb-arq", "rb-sr-arq", "information", "fixed"]
 
 
@@ -174,6 +175,7 @@ class Config(Settings):
     wheelchair: WheelchairSettings = WheelchairSettings()
     aid: AidSettings = AidSettings()
     speller: SpellerSettings = SpellerSettings()
+    switch: SwitchSettings = SwitchSettings()
     display: DisplaySettings = DisplaySettings()
     lsl: LslSettings = LslSettings()
     file: FileSettings = FileSettings()

@@ -7,6 +7,7 @@ import numpy as np
 
 from bci_app.config import Config, load_config
 from bci_app.decoding.model import Model
+from bci_app.model_file import AnyModel
 from bci_app.tasks.chooser import choosing
 from bci_app.tasks.flashing import CUED, boards
 from bci_app.tasks.preflight import preflight
@@ -33,7 +34,7 @@ def run_online(config: Config, options: Options, model: Model, *, cued: bool, pr
     return chooser.result()
 
 
-def online_rig(config: Config, options: Options, model: Model, *, chair: bool = False) -> Rig:
+def online_rig(config: Config, options: Options, model: AnyModel, *, chair: bool = False) -> Rig:
     preflight(config, options.headless)
     notes = {"model": model.model_dump(mode="json")}
     return Rig(

@@ -120,6 +120,10 @@ class Rig:
         """Tell a simulated person, and nobody else, what to want in the next selection. Empty is nothing."""
         self._whisper(self.time.now(), {"event": "wish", "choice": choice})
 
+    def perform(self, act: str | None) -> None:
+        """Tell a simulated person, and nobody else, to begin an act; with None, to end it."""
+        self._whisper(self.time.now(), {"event": "act", "act": act})
+
     @property
     def trouble(self) -> str | None:
         """Why `check` would raise, for threads other than the draw loop."""

@@ -87,16 +87,16 @@ class Stage:
             self.interlude()
             self.frame(view, None if count else event)
 
-    def introduce(self, title: str, instructions: str, details: Marker | None = None) -> None:
-        """The photosensitivity notice, then the instructions. `details` go into the marker `screen`."""
+    def introduce(self, title: str, instructions: str, details: Marker | None = None, *, flashing: bool = True) -> None:
+        """The photosensitivity notice if `flashing`, then the instructions. `details` go into the marker `screen`."""
         footer = "Space: go on     Esc: leave"
         waiting = self.rig.options.wait and not self.rig.options.headless
         notice = Message("Flashing images", PHOTOSENSITIVITY, footer if waiting else "Esc: leave")
         began = self.rig.time.now()
         if waiting:
-            self._await_key(notice)
-            self._await_key(Message(title, instructions, footer))
-        elif not self.rig.options.headless:
+            for view in [notice] * flashing + [Message(title, instructions, footer)]:
+                self._await_key(view)
+        elif flashing and not self.rig.options.headless:
             for _ in range(self.refresh.frames(_NOTICE_SECONDS)):
                 self.frame(notice)
         while self.rig.time.now() - began < _LEAD_SECONDS:

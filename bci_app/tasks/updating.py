@@ -11,7 +11,7 @@ from bci_app.decoding.selector import Pacing
 from bci_app.tasks.examples import estimator_of, gather_as, require_labels
 from bci_app.tasks.recorded import interval_of
 from bci_app.tasks.training import HeldOut, folds_of, judge
-from drivers.errors import BadInput, warn
+from drivers.errors import warn
 from drivers.files import Recording
 from drivers.signal import Floats
 
@@ -23,8 +23,6 @@ def update_model(model: Model, recordings: Sequence[Recording], config: Config) 
 
     The evidence is fitted again, on new scores held out from the averaged weights.
     """
-    if model.features.kind == "peaks":
-        raise BadInput("A words-paper model cannot be updated. Train on the old and new recordings together.")
     for recording in recordings:
         require_labels(recording)
         model.check_unit(recording.info, recording.samples[: round(60 * recording.info.rate)])

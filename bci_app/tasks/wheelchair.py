@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
 from bci_app.config import Config
@@ -13,11 +13,14 @@ from bci_app.control.rider import best_direction
 from bci_app.control.supervisor import Readings, Supervisor
 from bci_app.decoding.model import Model
 from bci_app.decoding.selector import Decision
+from bci_app.decoding.switch.model import SwitchModel
+from bci_app.model_file import load_model
 from bci_app.tasks.chooser import Chooser, choosing
 from bci_app.tasks.online import check_wishes, online_rig, targets
 from bci_app.tasks.results import Result, Selection
 from bci_app.tasks.rig import Left, Options
 from bci_app.tasks.signal_watch import WATCH_SECONDS, SignalWatch
+from bci_app.tasks.switch.live import LiveSwitch
 from drivers.errors import BadInput, RunFailed, suggest, warn
 from drivers.outputs.chair import Chair, ChairStatus
 from drivers.outputs.sim_chair import BODY_RADIUS, SimulatedChair
@@ -32,6 +35,7 @@ _STOP_PRIOR = 8.0  # while moving, stop is as likely as all the directions toget
 
 def ride(config: Config, options: Options, model: Model, *, cued: bool) -> Result:
     _check(config, options, model)
+    switch = _switch_model(config)
     board = Board(config.build_layout(), footer=_KEYS, chair=ChairView())
     with online_rig(config, options, model, chair=True) as rig:
         assert rig.chair
@@ -40,7 +44,7 @@ def ride(config: Config, options: Options, model: Model, *, cued: bool) -> Resul
         driver = None
         with choosing(rig, model, [board]) as chooser:
             chooser.introduce("Wheelchair", "Pick a direction: the chair turns that way and takes one step.")
-            driver = _Ride(chooser, rig.chair, model, board)
+            driver = _Ride(chooser, rig.chair, model, board, switch)
             with driver.supervised():
                 driver.drive(cued)
     return chooser.result().plus(ride=driver.account() if driver else None)
@@ -63,8 +67,19 @@ def _check(config: Config, options: Options, model: Model) -> None:
         raise BadInput("This model is no better than chance, so it cannot arm a chair. Calibrate again.")
 
 
+def _switch_model(config: Config) -> SwitchModel | None:
+    if not config.switch.model:
+        return None
+    model = load_model(config.switch.model)
+    if not (isinstance(model, SwitchModel) and model.quality.above_chance and model.quality.reach > 0.7):
+        raise BadInput(
+            f"{config.switch.model} is no switch whose verdict was good. Make one with bci calibrate switch."
+        )
+    return model
+
+
 class _Ride:
-    def __init__(self, chooser: Chooser, chair: Chair, model: Model, board: Board) -> None:
+    def __init__(self, chooser: Chooser, chair: Chair, model: Model, board: Board, switch: SwitchModel | None) -> None:
         self._chooser, self._stage, self._board = chooser, chooser.stage, board
         self._rig = rig = chooser.stage.rig
         self._simulated = chair if isinstance(chair, SimulatedChair) else None
@@ -72,6 +87,7 @@ class _Ride:
         permitted = rig.options.arm or bool(self._simulated)
         self._supervisor = Supervisor(self._settings, permitted=permitted, lasts=chair.lasts, ranging=chair.ranging)
         self._helm = Helm(self._supervisor, chair, self._readings, lambda event: rig.emit(rig.time.now(), event))
+        self._switch = LiveSwitch(rig, switch, lambda onset: self._helm.stop("the switch")) if switch else None
         self._began = self._ended = rig.time.now()
         if not permitted:
             log.info("The chair is not armed, so choices are shown but not driven. Add --arm to drive.")
@@ -85,7 +101,12 @@ class _Ride:
             stage.decorate = self._decorated
         self._watch.step()
         stage.frame(self._board)
-        with rig.time.every(WATCH_SECONDS, self._watch.step), rig.time.every(TICK_SECONDS, self._helm.step):
+        with ExitStack() as steps:
+            if self._switch:
+                self._switch.step()
+                steps.enter_context(rig.time.every(TICK_SECONDS, self._switch.step))
+            steps.enter_context(rig.time.every(WATCH_SECONDS, self._watch.step))
+            steps.enter_context(rig.time.every(TICK_SECONDS, self._helm.step))
             try:
                 self._helm.arm()
                 yield
@@ -173,8 +194,11 @@ class _Ride:
 
     def _readings(self, chair: ChairStatus) -> Readings:
         rig = self._rig
-        decoder = min(self._chooser.decoder.stepped_at, self._watch.stepped_at)
-        return Readings(rig.time.now(), chair, self._stage.flipped_at, decoder, rig.trouble or self._watch.problem)
+        decoder = min(part.stepped_at for part in (self._chooser.decoder, self._watch, self._switch) if part)
+        problem = rig.trouble or self._watch.problem
+        if self._switch and not self._switch.in_contact:
+            problem = problem or "the switch has no contact"
+        return Readings(rig.time.now(), chair, self._stage.flipped_at, decoder, problem)
 
     def _decorated(self, view: View) -> View:
         if not isinstance(view, Board):

@@ -1,5 +1,6 @@
 """From a run's JSON markers to flashes and selections."""
 
+import itertools
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -38,11 +39,18 @@ def with_markers(recording: Recording, markers: Iterable[tuple[float, Marker]]) 
     choices = (choice for start in selections.values() for choice in _names(start.get("choices")))
     return replace(
         recording,
-        events=tuple(sorted([*recording.events, *flashes], key=lambda event: event.onset)),
+        events=tuple(sorted([*recording.events, *flashes, *_states(markers)], key=lambda event: event.onset)),
         choices=tuple(dict.fromkeys(choices)),
         markers=markers,
         selections=selections,
     )
+
+
+def _states(markers: Iterable[tuple[float, Marker]]) -> list[Event]:
+    """A `state` marker holds until the next one, or a pause. One that is never ended is left out."""
+    changes = [(onset, marker.get("state")) for onset, marker in markers if marker["event"] in ("state", "pause")]
+    pairs = itertools.pairwise(changes)
+    return [Event(onset, state, end - onset) for (onset, state), (end, _) in pairs if state in ("yes", "no")]
 
 
 def _selections(markers: Iterable[tuple[float, Marker]]) -> tuple[list[Event], dict[str, dict[str, Any]]]:

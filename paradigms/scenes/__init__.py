@@ -5,15 +5,16 @@ from typing import Any
 from paradigms.layout import Layout
 from paradigms.scenes.board import BoardScene
 from paradigms.scenes.chair import ChairScene
+from paradigms.scenes.gauge import GaugeScene
 from paradigms.scenes.parts import ALARM, DIM, TEXT, Labels, ProgressBar, ems
-from paradigms.views import Board, FloorPlan, Message, View
+from paradigms.views import Board, FloorPlan, Gauge, Message, View
 
 
 class Scenes:
     def __init__(self, window: Any) -> None:
         self._window = window
         self._labels = Labels(window)
-        self._progress = ProgressBar(window)
+        self._progress, self._gauge = ProgressBar(window), GaugeScene(window)
         self._boards: dict[tuple[Layout, bool, bool], BoardScene] = {}
         self._chairs: dict[FloorPlan | None, ChairScene] = {}
         self._width = window.size[0] / window.size[1]
@@ -26,6 +27,8 @@ class Scenes:
                 self._labels.draw(view.footer, (0, -0.35), 0.03, DIM)
             case Board():
                 self._draw_board(view)
+            case Gauge():
+                self._gauge.draw(view, self._labels)
 
     def clear(self) -> None:
         """Free the stimuli while their window still exists."""

@@ -77,3 +77,8 @@ def test_japanese_is_drawn_in_glyphs_and_not_boxes(picture):
     half = ink.shape[1] // 2
     assert ink.sum() > 1500
     assert min((ink[:, :half] != np.roll(ink[:, -half:], shift, axis=1)).mean() for shift in range(-30, 30)) > 0.05
+
+
+def test_the_switchs_bar_is_as_long_as_its_level(picture):
+    _, columns = coloured(picture("gauge")[280:320])
+    assert np.ptp(columns) == pytest.approx(0.8 * 0.9 * 600, abs=3)

@@ -8,7 +8,7 @@ from pathlib import Path
 from bci_app import load_config
 from drivers.outputs.room import Room
 from paradigms.layout import DIRECTIONS, grid, rsvp
-from paradigms.views import PHOTOSENSITIVITY, Board, ChairView, FloorPlan, Message
+from paradigms.views import PHOTOSENSITIVITY, Board, ChairView, FloorPlan, Gauge, Message
 from paradigms.window import Window
 
 FOOTER = "3 of 16     P: pause     Esc: save and leave"
@@ -38,6 +38,7 @@ VIEWS = {
         text="ありが_",
     ),
     "scripts": Board(grid(["食事", "łóżko", "вода", "νερό", "מים", "ماء"]), lit=("食事", "łóżko", "ماء")),
+    "gauge": Gauge("Clench your jaw", FOOTER, True, 0.8, 0.4, "yes", "Presses: 3"),
     "words": Board(grid(["yes", "no", "water, please", "WWW"]), lit=("yes", "water, please")),
 }
 

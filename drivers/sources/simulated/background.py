@@ -14,7 +14,6 @@ _ALPHA_UV = 6.0
 _BLINK_UV = 130.0
 _BLINK_SECONDS = 0.35
 _HUM_UV = 4.0
-_OFFSET_UV = 200.0
 
 
 class Background:
@@ -35,7 +34,7 @@ class Background:
         self._blink = np.hanning(round(_BLINK_SECONDS * rate))
         self._blink_tail = np.zeros(len(self._blink) - 1)
         self._hum_pattern = _HUM_UV * rng.uniform(0.5, 1.5, count)
-        self._offsets = rng.normal(0, _OFFSET_UV, count)
+        self._offsets = rng.normal(0, settings.offsets, count)
         self._made = 0
 
     def block(self, n: int) -> Floats:

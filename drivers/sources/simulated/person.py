@@ -11,6 +11,7 @@ from drivers.errors import BadInput
 from drivers.registry import Context
 from drivers.signal import ChannelKind, Floats, SignalInfo
 from drivers.sources.base import Chunk
+from drivers.sources.simulated.acts import Acts
 from drivers.sources.simulated.amplitude import Pace, p300_amplitude
 from drivers.sources.simulated.background import Background
 from drivers.sources.simulated.responses import Responses, recovery
@@ -32,7 +33,8 @@ class SimulatedPerson:
     def become(self, settings: SimSettings, pace: Pace | None = None, seed: int | None = None) -> None:
         """Say who the person is, before `open`."""
         self._settings, self._pace = settings, pace or Pace()
-        noise, self._rng = np.random.default_rng(seed).spawn(2)
+        noise, self._rng, acting = np.random.default_rng(seed).spawn(3)
+        self._acts = Acts(settings, acting)
         self._background, self._responses = Background(settings, noise), Responses(settings)
         self._wishes = itertools.cycle(settings.wishes)
         self._attending: str | None = None
@@ -62,13 +64,15 @@ class SimulatedPerson:
         samples, self._ahead = self._ahead[:n], self._ahead[n:]
         stamps = self._start + np.arange(self._sent, self._sent + n) / rate
         self._sent += n
-        return Chunk(samples, stamps)
+        return Chunk(samples + self._acts.during(stamps), stamps)
 
     def close(self) -> None:
         """There is nothing to let go of."""
 
     def _react(self, time: float, event: Mapping[str, Any]) -> None:
         match event["event"]:
+            case "act":
+                self._acts.change(time, event["act"])
             case "wish":
                 self._told = event["choice"]
             case "start" if self._told is not None:

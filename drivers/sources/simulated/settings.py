@@ -20,5 +20,7 @@ class SimSettings(Settings):
     """Electrodes, by their 10-20 names."""
     blinks: float = Field(10.0, ge=0, le=60)
     """Blinks a minute."""
+    offsets: float = Field(200.0, ge=0, le=1e6)
+    """The spread of the electrodes' DC offsets, in microvolts."""
     mains: float = Field(50.0, ge=0, le=60)
     """The frequency of the hum in Hz; 0 for none."""

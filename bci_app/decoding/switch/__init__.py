@@ -1,0 +1,1 @@
+"""Yes or no from the spectrum of one channel."""

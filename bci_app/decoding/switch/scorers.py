@@ -1,0 +1,99 @@
+"""From windows to scores, in which higher means yes: the published way, and ours."""
+
+from collections.abc import Callable
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from bci_app.decoding.switch.genetic import evolve
+from bci_app.decoding.switch.spectra import amplitudes, bands_for, log_powers
+from drivers.settings import Settings
+from drivers.signal import Floats
+
+Verdict = Literal["yes", "no", "undecided"]
+BAND = 0.025
+_MOST_FOR_WEIGHTS = 150  # windows of each state: they overlap, so more would add time and little else
+
+
+class ReferenceScorer(Settings):
+    """S = 1 / Σ W(B − T)², where B is the mean spectrum of yes. Within 2.5% of the threshold is undecided."""
+
+    kind: Literal["reference"] = "reference"
+    reference: tuple[float, ...] = Field(min_length=1)
+    weights: tuple[float, ...]
+    threshold: float = Field(gt=0)
+
+    @model_validator(mode="after")
+    def _one_weight_a_bin(self) -> Self:
+        if len(self.weights) != len(self.reference):
+            raise ValueError("its weights and bins do not agree in number")
+        return self
+
+    @classmethod
+    def fit(cls, windows: Floats, yes: np.ndarray, rng: np.random.Generator | None, tick: Callable[[], object]) -> Self:
+        """Unweighted without `rng`. The threshold is the one that gets the most windows right."""
+        spectra = amplitudes(windows)
+        reference = spectra[yes].mean(axis=0)
+        weights: Floats = np.ones(len(reference))
+        if rng:
+            states = [(spectra[rows] - reference) ** 2 for rows in (yes, ~yes)]
+            thinned = [each[:: -(-len(each) // _MOST_FOR_WEIGHTS)] for each in states]
+            weights = evolve(thinned[0], thinned[1], rng, tick)
+        scores = _similarity(spectra, reference, weights)
+        tried = np.geomspace(np.percentile(scores, 1), np.percentile(scores, 99), 200)[:, None]
+        right = (scores[yes] > tried * (1 + BAND)).mean(axis=1) + (scores[~yes] < tried * (1 - BAND)).mean(axis=1)
+        threshold = float(np.median(tried[right == right.max()]))
+        return cls(reference=reference.tolist(), weights=weights.tolist(), threshold=threshold)
+
+    @property
+    def highest_hz(self) -> float:
+        return len(self.reference)
+
+    def scores(self, windows: Floats) -> Floats:
+        spectra = amplitudes(windows)[:, : len(self.reference)]
+        return _similarity(spectra, np.array(self.reference), np.array(self.weights))
+
+    def verdict(self, score: float) -> Verdict:
+        return "undecided" if abs(score / self.threshold - 1) <= BAND else "yes" if score > self.threshold else "no"
+
+
+class BandScorer(Settings):
+    """An LDA on log band powers, which learns from rest too. Rest scores about 0, with an SD of about 1."""
+
+    kind: Literal["bands"] = "bands"
+    bands: tuple[tuple[int, int], ...] = Field(min_length=1)
+    weights: tuple[float, ...]
+    bias: float
+    threshold: float
+
+    @model_validator(mode="after")
+    def _one_weight_a_band(self) -> Self:
+        if len(self.weights) != len(self.bands):
+            raise ValueError("its weights and bands do not agree in number")
+        return self
+
+    @classmethod
+    def fit(cls, windows: Floats, yes: np.ndarray, rate: float) -> Self:
+        from bci_app.decoding.lda import ShrinkageLDA  # only training waits for scikit-learn
+
+        bands = bands_for(rate)
+        moments = ShrinkageLDA().moments(log_powers(windows, bands)[:, :, None], yes)
+        weights, bias = moments.solve_whole()
+        middle = float(np.vdot(weights, moments.difference)) / 2
+        return cls(bands=bands, weights=weights.ravel().tolist(), bias=bias, threshold=middle)
+
+    @property
+    def highest_hz(self) -> float:
+        return self.bands[-1][1]
+
+    def scores(self, windows: Floats) -> Floats:
+        return (log_powers(windows, self.bands) * self.weights).sum(axis=1) + self.bias
+
+    def verdict(self, score: float) -> Verdict:
+        return "yes" if score > self.threshold else "no"
+
+
+def _similarity(spectra: Floats, reference: Floats, weights: Floats) -> Floats:
+    least = 1e-12 * float(reference @ reference) + 1e-200  # a window may equal the reference
+    return 1 / np.maximum(((spectra - reference) ** 2 * weights).sum(axis=1), least)

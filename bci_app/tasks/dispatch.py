@@ -1,0 +1,61 @@
+"""Which calibration, training and run a config's task and a model's kind call for."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from bci_app.config import Config
+from bci_app.decoding.switch.model import SwitchModel
+from bci_app.model_file import AnyModel
+from bci_app.tasks.calibration import record_calibration
+from bci_app.tasks.online import Prior, run_online
+from bci_app.tasks.results import Result
+from bci_app.tasks.rig import Options
+from bci_app.tasks.speller import run_speller
+from bci_app.tasks.switch.runs import record_switch_calibration, run_switch
+from bci_app.tasks.switch.scanning import scan_words
+from bci_app.tasks.switch.training import train_switch
+from bci_app.tasks.wheelchair import ride
+from bci_app.tasks.words import run_words
+from drivers.errors import BadInput
+from drivers.files import Recording
+
+
+def record_for(config: Config, options: Options, needed: tuple[str, ...] = ()) -> tuple[Path, bool]:
+    if config.task == "switch":
+        return record_switch_calibration(config, options)
+    return record_calibration(config, options, needed)
+
+
+def check_updatable(config: Config, stored: AnyModel | None) -> None:
+    if stored and (config.task == "switch" or isinstance(stored, SwitchModel) or stored.features.kind == "peaks"):
+        raise BadInput("A switch or words-paper model cannot be updated. Train on the old and new recordings together.")
+
+
+def train_on(recordings: Sequence[Recording], config: Config, stored: AnyModel | None, seed: int | None) -> AnyModel:
+    """Recordings of yes and no make a switch under any config."""
+    first = recordings[0]
+    check_updatable(config, stored)
+    if not stored and (config.task == "switch" or (first.labelled and not first.flashes)):
+        return train_switch(recordings, config, seed)
+    from bci_app.tasks.training import train_model  # only training waits for scikit-learn
+    from bci_app.tasks.updating import update_model
+
+    assert not isinstance(stored, SwitchModel)
+    return update_model(stored, recordings, config) if stored else train_model(recordings, config)[0]
+
+
+def run_task(config: Config, options: Options, model: AnyModel, cued: bool, prior: Prior | None = None) -> Result:
+    if prior and config.task != "selection":
+        raise BadInput(f"The task '{config.task}' takes no priors from outside. Leave `prior` out.")
+    if config.switch.model and config.task != "wheelchair":
+        raise BadInput("--switch stops a wheelchair. To scan words with a switch, give it as --model.")
+    if isinstance(model, SwitchModel):
+        if config.task not in ("switch", "words"):
+            raise BadInput("This model is a switch, which serves the presets switch and words. Give a P300 model.")
+        return (run_switch if config.task == "switch" else scan_words)(config, options, model, cued=cued)
+    if config.task == "switch":
+        raise BadInput("This is a P300 model, not a switch. Make one with bci calibrate switch.")
+    if config.task == "selection":
+        return run_online(config, options, model, cued=cued, prior=prior)
+    task = {"wheelchair": ride, "words": run_words, "speller": run_speller}[config.task]
+    return task(config, options, model, cued=cued)

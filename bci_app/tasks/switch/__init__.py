@@ -1,0 +1,1 @@
+"""The yes/no switch: calibration, training, runs and replay."""
