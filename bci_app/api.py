@@ -14,7 +14,7 @@ from bci_app.config.loading import full_name
 from bci_app.config.schema import MAX_SELECTIONS
 from bci_app.decoding.switch.model import SwitchModel
 from bci_app.model_file import AnyModel, check_destination, load_model, looks_like_model, save_model
-from bci_app.tasks.dispatch import check_updatable, record_for, run_task, train_on
+from bci_app.tasks.dispatch import EXPERIMENTS, check_updatable, record_for, run_task, train_on
 from bci_app.tasks.online import Prior
 from bci_app.tasks.recording import record_signal
 from bci_app.tasks.replay import replay_config, replay_recording
@@ -106,12 +106,16 @@ def run(
     out: PathLike | None = None,
     seed: int | None = None,
 ) -> Result:
-    """An online run, recorded in the folder `out`. Only the source `sim` can do without a model.
+    """An online run, recorded in the folder `out`. Only an experiment or the source `sim` can do without a model.
 
     Before each selection, `prior` is given those so far, and returns weights to lay over `decision.prior`.
     A real wheelchair moves only with `arm`.
     """
     config, options = load_config(config), Options(source, outputs, headless, wait, out, seed, arm)
+    if config.task in EXPERIMENTS:
+        if model or config.run.selections:
+            raise BadInput("An experiment has no model or selections. Its length is oddball.runs or gap.repeats.")
+        return EXPERIMENTS[config.task](config, options)
     if model is None:
         if (source or config.source or "sim").casefold() != "sim":
             raise BadInput("A run needs a model. Make one with bci calibrate, and give it with --model.")
@@ -129,6 +133,8 @@ def demo(
 ) -> Result:
     """Calibration, then cued selections, with a simulated person. Headless where there is no display."""
     config = load_config(config, {"display.windowed": True, "outputs": []})
+    if config.task in EXPERIMENTS:
+        return run(config, source="sim", headless=headless or not has_display(), wait=wait, out=out, seed=seed)
     cued = config.task == "selection"
     if config.task != "wheelchair" and not config.sim.text:
         config = load_config(config, {"run.selections": config.run.selections or 8})

@@ -41,7 +41,8 @@ def beep(hz: float, seconds: float, level: float = 0.3) -> np.ndarray:
 class Speaker:
     """The default output. Raises `SoundError` if there is none."""
 
-    def __init__(self) -> None:
+    def __init__(self, block: int = _BLOCK) -> None:
+        self._block = block
         os.environ.setdefault("PSYCHOPYNOPACKAGES", "1")
         self._sounds: list[Any] = []
         try:
@@ -65,7 +66,7 @@ class Speaker:
     def prepare(self, clip: np.ndarray) -> Any:
         """What `play` takes."""
         stereo = np.repeat(clip[:, None], 2, axis=1).astype(np.float32)
-        sound = self._make(stereo, stereo=True, sampleRate=RATE, blockSize=_BLOCK, hamming=False, autoLog=False)
+        sound = self._make(stereo, stereo=True, sampleRate=RATE, blockSize=self._block, hamming=False, autoLog=False)
         self._sounds.append(sound)
         return sound
 
@@ -75,6 +76,10 @@ class Speaker:
             if not sound.isPlaying:
                 sound.seek(0)
                 sound.play()
+
+    def forget(self, sound: Any) -> None:
+        sound.stop()
+        self._sounds.remove(sound)
 
     def hush(self) -> None:
         for sound in self._sounds:

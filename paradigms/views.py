@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 from paradigms.layout import Layout, Stimulus
 
@@ -76,4 +77,12 @@ class Gauge:
     note: str = ""
 
 
-View = Message | Board | Gauge
+@dataclass(frozen=True, eq=False)
+class Still:
+    """A grey screen with an `image` pixel for pixel at its centre, or none. Make each once: it is its own key."""
+
+    image: Any = None
+    fixation: bool = True
+
+
+View = Message | Board | Gauge | Still

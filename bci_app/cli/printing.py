@@ -28,14 +28,14 @@ def result(outcome: Result, as_json: bool) -> None:
         _say("Simulated person.")
     if "presses" in outcome.details:
         _presses(outcome)
-    else:
+    elif "stimuli" not in outcome.details:
         _selections(outcome)
     if outcome.promised_accuracy is not None:
         _say(f"The decoder promised {outcome.promised_accuracy:.0%} for the choices that it made.")
     if outcome.auc is not None and "presses" not in outcome.details:
         _say(f"Single-flash AUC {outcome.auc:.3f}.")
     _rates(outcome.details.get("single_trial"))
-    for key in ("ride", "words", "text", "log"):
+    for key in ("stimuli", "behaviour", "ride", "words", "text", "log"):
         if outcome.details.get(key):
             _say(f"{key.capitalize()}: {_plain(outcome.details[key])}")
     if "dropped_frames" in outcome.details:
@@ -139,7 +139,7 @@ def _plain(value: Any) -> str:
         case dict():
             return ", ".join(f"{key.replace('_', ' ')}: {_plain(each)}" for key, each in value.items()) or "none"
         case list():
-            return ", ".join(map(_plain, value))
+            return ", ".join(map(_plain, value)) or "none"
         case bool():
             return "yes" if value else "no"
         case float():

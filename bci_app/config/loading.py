@@ -14,7 +14,15 @@ from drivers.settings import setting_names, validate
 
 Table = dict[str, Any]
 _DEEPEST = 8
-_PATHS = ("aid.pictures", "aid.sounds", "speller.history", "display.font", "switch.model")
+_PATHS = (
+    "aid.pictures",
+    "aid.sounds",
+    "speller.history",
+    "display.font",
+    "switch.model",
+    "oddball.frequent_image",
+    "oddball.rare_image",
+)
 
 
 def presets() -> list[str]:

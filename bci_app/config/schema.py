@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from bci_app.config.aid import AidSettings, SpellerSettings
+from bci_app.config.experiments import GapSettings, OddballSettings
 from bci_app.config.fields import AnyCase, Names, OrOff, Seconds
 from bci_app.config.switch import SwitchSettings
 from bci_app.config.wheelchair import WheelchairSettings
@@ -20,7 +21,7 @@ MAX_CHOICES = 256
 MAX_SELECTIONS = 100_000
 
 
-Task = Literal["selection", "wheelchair", "words", "speller", "switch"]
+Task = Literal["selection", "wheelchair", "words", "speller", "switch", "image-oddball", "auditory-gap"]
 Policy = Literal["rb-arq", "rb-sr-arq", "information", "fixed"]
 
 
@@ -176,6 +177,8 @@ class Config(Settings):
     aid: AidSettings = AidSettings()
     speller: SpellerSettings = SpellerSettings()
     switch: SwitchSettings = SwitchSettings()
+    oddball: OddballSettings = OddballSettings()
+    gap: GapSettings = GapSettings()
     display: DisplaySettings = DisplaySettings()
     lsl: LslSettings = LslSettings()
     file: FileSettings = FileSettings()

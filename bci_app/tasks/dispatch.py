@@ -6,7 +6,9 @@ from pathlib import Path
 from bci_app.config import Config
 from bci_app.decoding.switch.model import SwitchModel
 from bci_app.model_file import AnyModel
+from bci_app.tasks.auditory_gap import run_auditory_gap
 from bci_app.tasks.calibration import record_calibration
+from bci_app.tasks.image_oddball import run_image_oddball
 from bci_app.tasks.online import Prior, run_online
 from bci_app.tasks.results import Result
 from bci_app.tasks.rig import Options
@@ -19,8 +21,12 @@ from bci_app.tasks.words import run_words
 from drivers.errors import BadInput
 from drivers.files import Recording
 
+EXPERIMENTS = {"image-oddball": run_image_oddball, "auditory-gap": run_auditory_gap}
+
 
 def record_for(config: Config, options: Options, needed: tuple[str, ...] = ()) -> tuple[Path, bool]:
+    if config.task in EXPERIMENTS:
+        raise BadInput(f"The experiment '{config.task}' needs no calibration. Start it with bci run.")
     if config.task == "switch":
         return record_switch_calibration(config, options)
     return record_calibration(config, options, needed)

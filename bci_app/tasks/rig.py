@@ -95,7 +95,7 @@ class Rig:
         self._seed = secrets.randbits(32) if options.seed is None else options.seed
         self.rng = np.random.default_rng([self._seed, zlib.crc32(kind.encode())])
         self.listeners: list[Callable[[float, Marker], None]] = []
-        self._whisper: Callable[[float, Marker], None] = lambda time, event: None
+        self._person: Any = None
         self.interrupted = False
         self.on_air = False  # until the task begins, markers are only recorded
 
@@ -118,11 +118,18 @@ class Rig:
 
     def wish(self, choice: str) -> None:
         """Tell a simulated person, and nobody else, what to want in the next selection. Empty is nothing."""
-        self._whisper(self.time.now(), {"event": "wish", "choice": choice})
+        self._whisper({"event": "wish", "choice": choice})
 
     def perform(self, act: str | None) -> None:
         """Tell a simulated person, and nobody else, to begin an act; with None, to end it."""
-        self._whisper(self.time.now(), {"event": "act", "act": act})
+        self._whisper({"event": "act", "act": act})
+
+    def simulated_press(self) -> bool:
+        """Whether a simulated person has just pressed the response button."""
+        due = bool(self._person and self._person.button) and self._person.button[0] <= self.time.now()
+        if due:
+            self._person.button.popleft()
+        return due
 
     @property
     def trouble(self) -> str | None:
@@ -136,6 +143,10 @@ class Rig:
             raise Left("interrupted")
         if self.intake.ended:
             raise Left(self.intake.ended)
+
+    def _whisper(self, event: Marker) -> None:
+        if self._person:
+            self._person.send(self.time.now(), event)
 
     def _start(self, stack: ExitStack) -> None:
         context = Context(self.time.now, self.config.device, self.config.file)
@@ -193,7 +204,7 @@ class Rig:
             pace = Pace(self.config.timing.interval, len(layout.stimuli), targets)
             source.become(self.config.sim, pace, int(self.rng.integers(2**32)))
             self.listeners.append(source.send)
-            self._whisper = source.send
+            self._person = source
         return source
 
     @contextmanager

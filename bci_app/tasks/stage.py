@@ -90,13 +90,12 @@ class Stage:
     def introduce(self, title: str, instructions: str, details: Marker | None = None, *, flashing: bool = True) -> None:
         """The photosensitivity notice if `flashing`, then the instructions. `details` go into the marker `screen`."""
         footer = "Space: go on     Esc: leave"
-        waiting = self.rig.options.wait and not self.rig.options.headless
+        waiting = self.attended
         notice = Message("Flashing images", PHOTOSENSITIVITY, footer if waiting else "Esc: leave")
         began = self.rig.time.now()
-        if waiting:
-            for view in [notice] * flashing + [Message(title, instructions, footer)]:
-                self._await_key(view)
-        elif flashing and not self.rig.options.headless:
+        for view in [notice] * flashing + [Message(title, instructions, footer)]:
+            self.ask(view)
+        if flashing and not waiting and not self.rig.options.headless:
             for _ in range(self.refresh.frames(_NOTICE_SECONDS)):
                 self.frame(notice)
         while self.rig.time.now() - began < _LEAD_SECONDS:
@@ -124,10 +123,17 @@ class Stage:
             self.rig.emit(self.rig.time.now(), {"event": "resume"})
         return interrupted
 
-    def _await_key(self, view: View) -> None:
-        while not {"space", "return"} & set(self.frame(view)):
-            pass
-        self._pause_asked = False
+    @property
+    def attended(self) -> bool:
+        """Whether somebody is there to press keys."""
+        return self.rig.options.wait and not self.rig.options.headless
+
+    def ask(self, view: View) -> None:
+        """Wait for Space or Enter, if anybody is there."""
+        if self.attended:
+            while not {"space", "return"} & set(self.frame(view)):
+                pass
+            self._pause_asked = False
 
     def _await_signal(self) -> None:
         log.warning("No signal from the amplifier: paused until it is back.")

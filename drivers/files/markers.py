@@ -39,11 +39,19 @@ def with_markers(recording: Recording, markers: Iterable[tuple[float, Marker]]) 
     choices = (choice for start in selections.values() for choice in _names(start.get("choices")))
     return replace(
         recording,
-        events=tuple(sorted([*recording.events, *flashes, *_states(markers)], key=lambda event: event.onset)),
+        events=tuple(
+            sorted([*recording.events, *flashes, *_states(markers), *_stimuli(markers)], key=lambda event: event.onset)
+        ),
         choices=tuple(dict.fromkeys(choices)),
         markers=markers,
         selections=selections,
     )
+
+
+def _stimuli(markers: Iterable[tuple[float, Marker]]) -> list[Event]:
+    """An experiment's stimuli, each under its class's name, and the button presses."""
+    wanted = ((onset, marker) for onset, marker in markers if marker["event"] in ("stimulus", "response"))
+    return [Event(onset, str(marker.get("class", marker["event"]))) for onset, marker in wanted]
 
 
 def _states(markers: Iterable[tuple[float, Marker]]) -> list[Event]:

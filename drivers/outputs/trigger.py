@@ -36,7 +36,7 @@ class TriggerSettings(Settings):
     cue_codes: dict[str, Code] = Field(default_factory=dict)
     """By choice, in place of `cue`."""
     flash_codes: dict[str, Code] = Field(default_factory=dict)
-    """By choice, for a flash that shows that choice alone."""
+    """By choice, for a flash that shows that choice alone; or by an experiment's class of stimulus."""
     selection_codes: dict[str, Code] = Field(default_factory=dict)
     """By choice, in place of `selection`."""
 
@@ -58,6 +58,9 @@ class Coder:
                 return settings.cue_codes.get(event["target"], settings.cue)
             case "flash":
                 return self._flash(event["shown"])
+            case "stimulus":
+                usual = settings.nontarget if event["class"] == "nontarget" else settings.target
+                return settings.flash_codes.get(event["class"], usual)
             case "selection":
                 return settings.selection_codes.get(event["choice"], settings.selection)
         return 0

@@ -7,7 +7,8 @@ from paradigms.scenes.board import BoardScene
 from paradigms.scenes.chair import ChairScene
 from paradigms.scenes.gauge import GaugeScene
 from paradigms.scenes.parts import ALARM, DIM, TEXT, Labels, ProgressBar, ems
-from paradigms.views import Board, FloorPlan, Gauge, Message, View
+from paradigms.scenes.still import still_parts
+from paradigms.views import Board, FloorPlan, Gauge, Message, Still, View
 
 
 class Scenes:
@@ -17,6 +18,7 @@ class Scenes:
         self._progress, self._gauge = ProgressBar(window), GaugeScene(window)
         self._boards: dict[tuple[Layout, bool, bool], BoardScene] = {}
         self._chairs: dict[FloorPlan | None, ChairScene] = {}
+        self._stills: dict[Still, list[Any]] = {}
         self._width = window.size[0] / window.size[1]
 
     def draw(self, view: View) -> None:
@@ -27,6 +29,11 @@ class Scenes:
                 self._labels.draw(view.footer, (0, -0.35), 0.03, DIM)
             case Board():
                 self._draw_board(view)
+            case Still():
+                if view not in self._stills:
+                    self._stills[view] = still_parts(self._window, view)
+                for part in self._stills[view]:
+                    part.draw()
             case Gauge():
                 self._gauge.draw(view, self._labels)
 
@@ -34,6 +41,7 @@ class Scenes:
         """Free the stimuli while their window still exists."""
         self._boards.clear()
         self._chairs.clear()
+        self._stills.clear()
         self._labels.clear()
 
     def _draw_board(self, view: Board) -> None:

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from paradigms.images import landscape, with_noise
 from tests.support.processes import started
 
 
@@ -82,3 +83,10 @@ def test_japanese_is_drawn_in_glyphs_and_not_boxes(picture):
 def test_the_switchs_bar_is_as_long_as_its_level(picture):
     _, columns = coloured(picture("gauge")[280:320])
     assert np.ptp(columns) == pytest.approx(0.8 * 0.9 * 600, abs=3)
+
+
+def test_an_image_is_shown_pixel_for_pixel_on_grey(picture):
+    expected = with_noise(landscape(), "gaussian", 24, np.random.default_rng(0))
+    differs = np.abs(picture("noisy")[108:492, 144:656] - expected).max(axis=2) > 1
+    assert 0 < differs.sum() == differs[185:199, 249:263].sum()  # the fixation dot
+    assert (picture("noisy")[:100] == 128).all()

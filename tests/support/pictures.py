@@ -5,14 +5,20 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
+
 from bci_app import load_config
 from drivers.outputs.room import Room
+from paradigms.images import landscape, with_noise
 from paradigms.layout import DIRECTIONS, grid, rsvp
-from paradigms.views import PHOTOSENSITIVITY, Board, ChairView, FloorPlan, Gauge, Message
+from paradigms.views import PHOTOSENSITIVITY, Board, ChairView, FloorPlan, Gauge, Message, Still
 from paradigms.window import Window
 
 FOOTER = "3 of 16     P: pause     Esc: save and leave"
+NOISY = with_noise(landscape(), "gaussian", 24, np.random.default_rng(0))
 VIEWS = {
+    "noisy": Still(NOISY),
+    "night": Still(landscape(night=True)),
     "notice": Message("Flashing images", PHOTOSENSITIVITY, "Space: go on     Esc: leave"),
     "grid-dark": Board(grid(DIRECTIONS), footer=FOOTER, progress=0.2),
     "grid-row": Board(grid(DIRECTIONS), lit=DIRECTIONS[:3], footer=FOOTER, progress=0.2),

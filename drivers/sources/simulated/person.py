@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from drivers.errors import BadInput
 from drivers.registry import Context
@@ -14,10 +15,12 @@ from drivers.sources.base import Chunk
 from drivers.sources.simulated.acts import Acts
 from drivers.sources.simulated.amplitude import Pace, p300_amplitude
 from drivers.sources.simulated.background import Background
+from drivers.sources.simulated.hearing import gap_response
 from drivers.sources.simulated.responses import Responses, recovery
 from drivers.sources.simulated.settings import SimSettings
 
 _BLOCK_SECONDS = 4
+_NOISE_WIDTH_DB = 2.0
 
 
 class SimulatedPerson:
@@ -39,6 +42,8 @@ class SimulatedPerson:
         self._wishes = itertools.cycle(settings.wishes)
         self._attending: str | None = None
         self._told: str | None = None
+        self.button: deque[float] = deque()
+        """The times at which the person presses, or will press, a response button."""
         self._last_target = -np.inf
 
     def open(self) -> SignalInfo:
@@ -73,6 +78,10 @@ class SimulatedPerson:
         match event["event"]:
             case "act":
                 self._acts.change(time, event["act"])
+            case "stimulus" if "gap" in event:
+                self._evoke(time, gap_response(self._settings, event["gap"]))
+            case "stimulus":
+                self._see_image(time, event)
             case "wish":
                 self._told = event["choice"]
             case "start" if self._told is not None:
@@ -88,6 +97,15 @@ class SimulatedPerson:
                     size = self._amplitude * recovery(time - self._last_target)
                     self._evoke(time, size * self._responses.attended(self._rng))
                     self._last_target = time
+
+    def _see_image(self, time: float, event: Mapping[str, Any]) -> None:
+        self._evoke(time, self._responses.visual)
+        chance = float(event["class"] == "target")
+        if "psnr" in event:
+            chance = special.expit((self._settings.noise_threshold - event["psnr"]) / _NOISE_WIDTH_DB)
+        if self._rng.random() < chance:
+            self._evoke(time, self._amplitude * self._responses.attended(self._rng))
+            self.button.append(time + self._rng.lognormal(np.log(0.45), 0.15))
 
     def _evoke(self, time: float, wave: Floats) -> None:
         first = round((time - self._start) * self._settings.rate) - self._sent
