@@ -7,6 +7,8 @@ from pathlib import Path
 from drivers.errors import BadInput, warn
 from drivers.files.cells import has_doubtful_comma, has_point, split_cells
 from drivers.files.cells import number as parse_number
+from drivers.files.events_table_names import unescaped
+from drivers.files.events_table_notes import read_notes, with_notes
 from drivers.files.recording import Event, Recording, reserved
 from drivers.files.text import read_text
 
@@ -22,7 +24,11 @@ Row = dict[str, str]
 def with_events_table(recording: Recording) -> Recording:
     """Let the rows of NAME_events.tsv replace a recording's own events, all but its boundaries."""
     table = find_events_table(recording.path)
-    if table is None or not (events := read_events_table(table)):
+    if table is None:
+        return recording
+    if notes := read_notes(table):
+        recording = with_notes(recording, notes)
+    if not (events := read_events_table(table, exported=notes is not None)):
         return recording
     seconds = len(recording.samples) / recording.info.rate
     if late := sum(event.onset > seconds for event in events):
@@ -42,12 +48,24 @@ def find_events_table(recording: Path) -> Path | None:
     return next((table for table in tables if table.exists()), None)
 
 
-def read_events_table(path: Path) -> list[Event]:
+def read_events_table(path: Path, exported: bool = False) -> list[Event]:
     """The rows as events, sorted by onset. A row that cannot be read raises BadInput, naming its line."""
     rows = _rows(path)
     points = any(has_point(row["onset"]) for row in rows.values())
     events = [_event(row, f"{path}, line {number}", points) for number, row in rows.items()]
+    if exported:
+        events = list(map(_as_exported, events, rows.values()))
     return sorted(events, key=lambda event: event.onset)
+
+
+def _as_exported(event: Event, row: Row) -> Event:
+    return replace(
+        event,
+        kind=unescaped(row["trial_type"] or event.kind),
+        selection=event.selection and unescaped(event.selection),
+        shown=tuple(map(unescaped, event.shown)),
+        target=event.target and unescaped(event.target),
+    )
 
 
 def _rows(path: Path) -> dict[int, Row]:

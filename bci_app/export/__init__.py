@@ -1,0 +1,1 @@
+"""Recordings for other programs: EEG-BIDS, EDF and BrainVision."""

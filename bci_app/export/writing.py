@@ -1,0 +1,94 @@
+"""`export`: from any recording to EEG-BIDS, or to one EDF or BrainVision file."""
+
+import math
+import os
+from pathlib import Path
+
+from bci_app.config import Config, load_config
+from bci_app.export.bids_names import label, task_of
+from bci_app.export.brainvision import write_brainvision
+from bci_app.export.edf import write_edf
+from bci_app.export.events import write_events
+from bci_app.export.staging import publish, stage_for
+from drivers.errors import BadInput, warn
+from drivers.files import Recording, read_recording
+from drivers.files.events_table import find_events_table
+
+SUBJECT = "01"
+
+_WRITERS = {".edf": write_edf, ".vhdr": write_brainvision}
+
+
+def export(
+    recording: str | Path,
+    output: str | Path | None = None,
+    *,
+    bids: str | Path | None = None,
+    subject: str = SUBJECT,
+    session: str | None = None,
+    task: str | None = None,
+    mains: float | None = None,
+    config: str | Path | Config = "grid",
+) -> Path:
+    """Write a recording to a new .edf or .vhdr file, or as the next run of the dataset in the folder `bids`.
+
+    Returns the file to open. Nothing is overwritten. `mains` is the power line's frequency in Hz.
+    """
+    if (output is None) == (bids is None):
+        raise BadInput("An export has one destination. Give either --bids DIR, or -o with an .edf or .vhdr file.")
+    settings = load_config(config).file
+    try:
+        if output is not None:
+            if (subject, session, task, mains) != (SUBJECT, None, None, None):
+                raise BadInput("Only BIDS has a subject, session, task and mains. Leave them out, or use --bids.")
+            _check_file(path := Path(output))
+            loaded = read_recording(recording, settings)
+            remarks = _write_file(loaded, path)
+        else:
+            from bci_app.export.bids import write_bids
+
+            _check_dataset(root := Path(bids or "."), mains)
+            subject = label(subject, "sub", "subject")
+            session = None if session is None else label(session, "ses", "session")
+            loaded = read_recording(recording, settings)
+            task = label(task_of(loaded) if task is None else task, "task", "task")
+            path, remarks = write_bids(loaded, root, subject, session, task, mains)
+    except OSError as error:
+        cause = error.strerror or type(error).__name__
+        raise BadInput(f"{output or bids} cannot be written: {cause}. Make room, or give another place.") from error
+    if outside := sum(not 0 <= loaded.sample(event) <= len(loaded.samples) for event in loaded.events):
+        remarks.append(f"{outside} event(s) lie outside the signal, so only the events table has them.")
+    for remark in remarks:
+        warn(remark)
+    return path
+
+
+def _check_file(path: Path) -> None:
+    if path.suffix.lower() not in _WRITERS:
+        raise BadInput(f"{path} is no format that can be exported. Give a name that ends in .edf or .vhdr.")
+    parts = (".eeg", ".vmrk") if path.suffix.lower() == ".vhdr" else ()
+    for file in (path, *map(path.with_suffix, parts)):
+        if os.path.lexists(file):
+            raise BadInput(f"{file} exists already, and is not overwritten. Give another name.")
+
+
+def _check_dataset(root: Path, mains: float | None) -> None:
+    if root.exists() and not root.is_dir():
+        raise BadInput(f"{root} is a file. Give --bids a folder.")
+    if mains is not None and not 0 < mains < math.inf:
+        raise BadInput(f"{mains:g} Hz is no mains frequency. Give 50 or 60, or leave it out if it is unknown.")
+
+
+def _write_file(recording: Recording, path: Path) -> list[str]:
+    table = find_events_table(path) or path.with_name(f"{path.stem.removesuffix('_eeg')}_events.tsv")
+    with stage_for(path.parent) as stage:
+        write_events(recording, stage / table.name)
+        for file in (table, table.with_suffix(".json")):
+            if not file.exists():
+                continue
+            if file.read_bytes() != (stage / file.name).read_bytes():
+                raise BadInput(f"{file} exists already, and is not overwritten. Give another name than {path.stem}.")
+            (stage / file.name).unlink()  # from an export of this recording to the other format
+        remarks = _WRITERS[path.suffix.lower()](recording, stage / path.name)
+        publish(stage, path.parent)
+    return remarks

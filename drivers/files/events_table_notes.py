@@ -1,0 +1,89 @@
+"""What an export keeps in NAME_events.json, because neither its format nor the table can hold it."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import BaseModel, Field, NonNegativeInt, PositiveInt, ValidationError
+
+from drivers.errors import BadInput, warn
+from drivers.files.recording import Recording
+from drivers.files.text import read_text
+from drivers.signal import ChannelKind, SignalInfo
+
+KEY = "bci_app"
+
+
+class Channel(BaseModel):
+    """label: its name in an EDF file. missing: (start, stop) of each stretch of samples without a value."""
+
+    name: str
+    label: str
+    kind: ChannelKind
+    missing: list[tuple[NonNegativeInt, NonNegativeInt]] = []
+
+
+class Start(BaseModel):
+    finished: bool = True
+    choices: list[str] | None = None
+    stimuli: PositiveInt = 1
+    prior: dict[str, float] | None = None
+
+
+class Run(BaseModel):
+    kind: str = ""
+    simulated: bool = False
+    config: dict[Literal["timing", "decision", "switch"], dict[str, Any]] = {}
+
+
+class Notes(BaseModel):
+    """padding: the samples that an EDF file has beyond `samples`."""
+
+    version: Literal[1]
+    rate: float = Field(gt=0)
+    samples: PositiveInt
+    padding: NonNegativeInt
+    channels: list[Channel]
+    choices: list[str]
+    selections: dict[str, Start]
+    run: Run
+
+
+def read_notes(table: Path) -> Notes | None:
+    """None if the table is not one of our exports."""
+    path = table.with_suffix(".json")
+    if not path.is_file() or f'"{KEY}"'.encode() not in path.read_bytes():
+        return None
+    try:
+        return Notes.model_validate(json.loads(read_text(path))[KEY])
+    except (ValidationError, json.JSONDecodeError, LookupError, TypeError, RecursionError):
+        raise BadInput(f"{path} is damaged, or from a newer version. Export again, or remove that file.") from None
+
+
+def with_notes(recording: Recording, notes: Notes) -> Recording:
+    """The recording as it was before its export. The original may lie beside the same table, and stays as it is."""
+    if recording.path.suffix.lower() not in (".edf", ".vhdr"):
+        return recording
+    info, names = recording.info, tuple(channel.name for channel in notes.channels)
+    if not (
+        info.channels in (names, tuple(channel.label for channel in notes.channels))
+        and len(recording.samples) in (notes.samples, notes.samples + notes.padding)
+        and abs(info.rate / notes.rate - 1) < 1e-4
+    ):
+        warn(f"{recording.path} has changed since its export, so only the events beside it are used. Check them.")
+        return recording
+    samples = recording.samples[: notes.samples]
+    for column, channel in enumerate(notes.channels):
+        for start, stop in channel.missing:
+            samples[start:stop, column] = np.nan
+    return replace(
+        recording,
+        info=SignalInfo(info.name, notes.rate, names, tuple(channel.kind for channel in notes.channels)),
+        samples=samples,
+        events=(),
+        choices=tuple(notes.choices),
+        metadata=notes.run.model_dump(exclude_unset=True),
+        selections={name: start.model_dump(exclude_unset=True) for name, start in notes.selections.items()},
+    )
