@@ -85,4 +85,11 @@ class Still:
     fixation: bool = True
 
 
-View = Message | Board | Gauge | Still
+@dataclass(frozen=True)
+class Patch:
+    """A square in the top left corner, for a photodiode."""
+
+    lit: bool
+
+
+View = Message | Board | Gauge | Still | Patch

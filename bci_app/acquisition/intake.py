@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -40,7 +40,7 @@ class Intake:
         self._record, self._emit = record, emit
         self._heard = self._tried = now()
         self._connected = True
-        self._read_status = source.status if isinstance(source, Reporting) else None
+        self._read_status = cast(Reporting, source).status if hasattr(source, "status") else None
 
     @property
     def stalled(self) -> bool:

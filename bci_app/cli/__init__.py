@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from bci_app.cli import files, live
+from bci_app.cli import decode, erp, export, files, live, operator
 from bci_app.cli.printing import printable
 from drivers.errors import BadInput, BciWarning, RunFailed
 
@@ -23,6 +23,11 @@ for command in (
     files.simulate,
     live.record,
     files.info,
+    erp.erp,
+    decode.decode,
+    operator.doctor,
+    operator.console,
+    export.export,
 ):
     app.command()(command)
 

@@ -23,7 +23,7 @@ def export(
     as_json: o.Json = False,
 ) -> None:
     """EEG-BIDS, or one EDF or BrainVision file."""
-    from bci_app.export import writing
+    from bci_app.exporting import writing
 
     settings = o.resolve(config, sets, {"file.rate": rate})
     path = writing.export(

@@ -13,6 +13,7 @@ from rich.text import Text
 
 if TYPE_CHECKING:
     from bci_app import Model, Result, Simulation, SwitchModel
+    from bci_app.checks.finding import Diagnosis
 
 
 def printable(text: str) -> str:
@@ -116,6 +117,16 @@ def simulation(outcome: Simulation, as_json: bool) -> None:
     )
     if outcome.false_commands_per_hour is not None:
         _say(f"While attending to nothing: {outcome.false_commands_per_hour:.2f} false commands an hour.")
+
+
+def diagnosis(found: Diagnosis, as_json: bool) -> None:
+    if as_json:
+        _json(found.as_json())
+        return
+    for each in found.findings:
+        _say(f"{each.status:<9}{each.check:<14}{each.detail}")
+        if each.remedy:
+            _say(f"{'':23}{each.remedy}")
 
 
 def saved(path: Path, as_json: bool) -> None:

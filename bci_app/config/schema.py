@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from bci_app.config.aid import AidSettings, SpellerSettings
 from bci_app.config.experiments import GapSettings, OddballSettings
 from bci_app.config.fields import AnyCase, Names, OrOff, Seconds
+from bci_app.config.study import StudySettings
 from bci_app.config.switch import SwitchSettings
 from bci_app.config.wheelchair import WheelchairSettings
 from drivers.errors import suggest
@@ -141,6 +142,8 @@ class DisplaySettings(Settings):
         768,
     )
     """Of a window, in pixels."""
+    delay: float | None = Field(None, ge=-0.3, le=0.3)
+    """Seconds from a flip to its light in the signal. Without it, what `bci doctor --timing` stored."""
     font: str | None = None
     """A .ttf or .otf file, for scripts other than Latin, Greek, Cyrillic, Hebrew, Arabic and Japanese."""
     refresh: float | None = Field(None, ge=20, le=500)
@@ -179,6 +182,7 @@ class Config(Settings):
     switch: SwitchSettings = SwitchSettings()
     oddball: OddballSettings = OddballSettings()
     gap: GapSettings = GapSettings()
+    study: StudySettings = StudySettings()
     display: DisplaySettings = DisplaySettings()
     lsl: LslSettings = LslSettings()
     file: FileSettings = FileSettings()

@@ -66,6 +66,8 @@ class Model(Settings):
     """How to decide where nothing else says: in the replay of another program's recording."""
     file: FileSettings
     """How its training files were read, and so how a replay reads one unless told otherwise."""
+    light_corrected: bool = False
+    """Whether the calibration's flashes were stamped at their light. If not, the weights have learnt the delay."""
     quality: Quality
 
     @model_validator(mode="after")

@@ -112,6 +112,14 @@ class Selector:
         limit = self.stopping.limit
         return self.decision is None and (limit is None or len(self.shown) < limit)
 
+    def likeliest(self, count: int = 12) -> dict[str, float]:
+        """The posteriors of so many choices, in the layout's order."""
+        _, log_posterior, log_attending = self.belief
+        shares = np.exp(log_posterior) * expit(log_attending)
+        return {
+            self.choices[at]: round(float(shares[at]), 4) for at in sorted(np.argsort(-shares, kind="stable")[:count])
+        }
+
     def mask(self, stimulus: tuple[str, ...]) -> np.ndarray:
         """Which of the choices a stimulus shows."""
         if stimulus not in self._masks:

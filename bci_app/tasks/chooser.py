@@ -55,7 +55,7 @@ class Chooser:
         rig, layout, settings = self._rig, board.layout, self._rig.config.decision
         stopping = Stopping.of(settings, len(layout.stimuli), self._pacing)
         selector = Selector(layout.choices, self._model.evidence, stopping, prior, self._selector)
-        open_ = True
+        open_, rig.posterior = True, selector.likeliest
 
         def shown(stimulus: Stimulus, time: float) -> None:
             def scored(observation: Observation | None) -> None:

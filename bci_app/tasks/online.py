@@ -38,7 +38,13 @@ def online_rig(config: Config, options: Options, model: AnyModel, *, chair: bool
     preflight(config, options.headless)
     notes = {"model": model.model_dump(mode="json")}
     return Rig(
-        config, options, "run", check=lambda info: info.columns(model.channels, "the model"), notes=notes, chair=chair
+        config,
+        options,
+        "run",
+        check=lambda info: info.columns(model.channels, "the model"),
+        notes=notes,
+        chair=chair,
+        light=model.light_corrected if model.kind == "p300" else None,
     )
 
 

@@ -19,10 +19,12 @@ from typing import Any
 
 import numpy as np
 
+from bci_app import remote
 from bci_app.acquisition.buffer import Buffer
 from bci_app.acquisition.intake import POLL_SECONDS, Intake
 from bci_app.acquisition.recorder import FLUSH_SECONDS, Recorder
 from bci_app.config import Config
+from bci_app.light_delay import stored_delay
 from bci_app.timekeeping import RealTime, SimulatedTime, Time
 from drivers.errors import BadInput, suggest, warn
 from drivers.lsl_scope import configure_lsl
@@ -64,6 +66,7 @@ class Rig:
 
     `kind` names the run in its file. `check` may refuse the source before any file is made.
     With `chair` there is exactly one, simulated unless an output is a chair; without, any chair is left alone.
+    `light` says whether a model expects stamps that allow for the screen's delay.
     """
 
     def __init__(
@@ -76,6 +79,7 @@ class Rig:
         check: Callable[[SignalInfo], object] = lambda info: None,
         notes: Mapping[str, Any] | None = None,
         chair: bool = False,
+        light: bool | None = None,
     ) -> None:
         address = options.source or config.source
         if not address:
@@ -96,7 +100,11 @@ class Rig:
         self.rng = np.random.default_rng([self._seed, zlib.crc32(kind.encode())])
         self.listeners: list[Callable[[float, Marker], None]] = []
         self._person: Any = None
-        self.interrupted = False
+        self._light = light
+        self.light_delay: float | None = None
+        self.paused = self.interrupted = False
+        self.on_remote_pause: Callable[[], object] = lambda: None
+        self.posterior: Callable[[], Mapping[str, float]] = dict
         self.on_air = False  # until the task begins, markers are only recorded
 
     def __enter__(self) -> "Rig":
@@ -111,10 +119,17 @@ class Rig:
             self.time.check()
             self._report()
 
-    def emit(self, time: float, event: Marker) -> None:
-        """Send a marker to the recording and every output. Any thread may call this."""
+    def emit(self, time: float, event: Marker, delay: float = 0.0) -> None:
+        """Send a marker to the recording and every output, stamped `delay` later. Any thread may call this."""
         for listener in self.listeners:
-            listener(time, event)
+            listener(time + delay, event)
+        if self._person:
+            self._person.send(time, event)
+
+    @property
+    def setup(self) -> str:
+        """What a measured delay belongs to."""
+        return f"{split_address(self._address)[0]}:{self.info.name} on monitor {self.config.display.monitor}"
 
     def wish(self, choice: str) -> None:
         """Tell a simulated person, and nobody else, what to want in the next selection. Empty is nothing."""
@@ -167,6 +182,7 @@ class Rig:
         stack.callback(source.close)
         self.info = source.open()
         self._check(self.info)
+        self._allow_for_light()
         stack.enter_context(self._catching_signals())
         self.path = self._path or self._fresh_path()
         recorder = Recorder(self.path, self.info, self._metadata(), sync=not self.time.simulated)
@@ -177,6 +193,35 @@ class Rig:
         stack.callback(self.intake.finish)
         stack.enter_context(self.time.every(POLL_SECONDS, self.intake.step))
         stack.enter_context(self.time.every(5.0 if self.time.simulated else FLUSH_SECONDS, recorder.step))
+        if not self.time.simulated:
+            self._listen(stack)
+
+    def _allow_for_light(self) -> None:
+        given = self.config.display.delay
+        self.light_delay = stored_delay(self.setup) if given is None else given
+        if self._light is False and self.light_delay:
+            log.info("The screen's delay is not applied: this model was calibrated without it.")
+            self.light_delay = None
+        elif self._light and self.light_delay is None:
+            warn("The model allows for a screen's delay, but none is known for this set-up. Run bci doctor --timing.")
+
+    def _listen(self, stack: ExitStack) -> None:
+        def pause() -> None:
+            self.on_remote_pause()
+            self.paused = True
+
+        commands: dict[str, Callable[[], object]] = {
+            "pause": pause,
+            "resume": partial(setattr, self, "paused", False),
+            "stop": partial(setattr, self, "interrupted", True),
+        }
+        listener = remote.Listener(
+            self.path,
+            commands,
+            lambda: {"paused": self.paused, "stalled": self.intake.stalled, "posterior": self.posterior()},
+        )
+        stack.callback(listener.close)
+        stack.enter_context(self.time.every(remote.STEP_SECONDS, listener.step))
 
     def _open_chair(self, chairs: Sequence[Chair], context: Context, stack: ExitStack) -> None:
         if not self._wants_chair:
@@ -203,7 +248,6 @@ class Rig:
             targets = sum(layout.choices[0] in stimulus for stimulus in layout.stimuli)
             pace = Pace(self.config.timing.interval, len(layout.stimuli), targets)
             source.become(self.config.sim, pace, int(self.rng.integers(2**32)))
-            self.listeners.append(source.send)
             self._person = source
         return source
 
@@ -243,6 +287,7 @@ class Rig:
             "source": self._address,
             "simulated": self.simulated,
             "seed": self._seed,
+            "light_delay": self.light_delay,
             "config": self.config.model_dump(mode="json"),
             "versions": {"python": platform.python_version()} | {name: _version(name) for name in packages},
             **self._notes,

@@ -58,18 +58,21 @@ class Stage:
         self.on_key: Callable[[str], None] = lambda key: None
         self.pause_keys: tuple[str, ...] = ("p", "space")
         self.decorate: Callable[[View], View] = lambda view: view
-        self._pause_asked = False
         screen.prepare([_PAUSED, _NO_SIGNAL])
 
     def frame(self, view: View, event: Marker | None = None, then: Callable[[float], None] | None = None) -> list[str]:
-        """Show one frame and return the keys pressed. At its flip, `event` goes out and `then` is called."""
+        """Show one frame and return the keys pressed. At its flip, `event` goes out and `then` is called.
+
+        Both get the time of the frame's light, where its delay is known.
+        """
 
         def at_flip(time: float) -> None:
             self.flipped_at = time
+            delay = self.rig.light_delay or 0.0
             if event:
-                self.rig.emit(time, event)
+                self.rig.emit(time, event, delay)
             if then:
-                then(time)
+                then(time + delay)
 
         self.screen.show(self.decorate(view), at_flip)
         self.rig.check()
@@ -78,7 +81,7 @@ class Stage:
             raise Left("Esc was pressed")
         for key in keys:
             self.on_key(key)
-            self._pause_asked ^= key in self.pause_keys
+            self.rig.paused ^= key in self.pause_keys
         return keys
 
     def hold(self, view: View, seconds: float, event: Marker | None = None) -> None:
@@ -107,7 +110,7 @@ class Stage:
 
     @property
     def must_pause(self) -> bool:
-        return self._pause_asked or self.rig.intake.stalled
+        return self.rig.paused or self.rig.intake.stalled
 
     def interlude(self) -> bool:
         """Stay here for as long as the run is paused or the signal is lost. True if it was."""
@@ -118,7 +121,7 @@ class Stage:
             self.rig.emit(self.rig.time.now(), {"event": "pause", "reason": reason})
             if reason == "no signal":
                 self._await_signal()
-            while self._pause_asked:
+            while self.rig.paused:
                 self.frame(_PAUSED)
             self.rig.emit(self.rig.time.now(), {"event": "resume"})
         return interrupted
@@ -133,7 +136,7 @@ class Stage:
         if self.attended:
             while not {"space", "return"} & set(self.frame(view)):
                 pass
-            self._pause_asked = False
+            self.rig.paused = False
 
     def _await_signal(self) -> None:
         log.warning("No signal from the amplifier: paused until it is back.")

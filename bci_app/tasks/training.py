@@ -49,6 +49,8 @@ class HeldOut:
 def train_model(recordings: Sequence[Recording], config: Config) -> tuple[Model, HeldOut]:
     for recording in recordings:
         require_labels(recording)
+    if len({recording.metadata.get("light_delay") is None for recording in recordings}) > 1:
+        warn("Only some of these recordings allow for the screen's delay, which blurs the response. Use one kind.")
     interval = interval_of(recordings[0], config.timing.interval)
     if config.decoder.classifier == "peaks":
         examples = gather_peaks(recordings, config.decoder, interval)
@@ -70,6 +72,7 @@ def train_model(recordings: Sequence[Recording], config: Config) -> tuple[Model,
         evidence=evidence,
         decision=config.decision.model_copy(update={"prior": {}, "harmless": {}}),
         file=config.file,
+        light_corrected=recordings[0].metadata.get("light_delay") is not None,
         quality=judge(held_out, examples, evidence, pacing, recordings[0], config),
     )
     return model, held_out

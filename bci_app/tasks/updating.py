@@ -61,5 +61,6 @@ def update_model(model: Model, recordings: Sequence[Recording], config: Config) 
         "interval": interval,
         "evidence": evidence,
         "quality": quality,
+        "light_corrected": recordings[0].metadata.get("light_delay") is not None,
     }
     return Model.model_validate(dict(model) | changes)

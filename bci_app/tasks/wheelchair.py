@@ -97,6 +97,7 @@ class _Ride:
         """However the block is left, the chair is halted before anything else is tidied."""
         rig, stage, reason = self._rig, self._stage, "the run is over"
         stage.pause_keys, stage.on_key = ("p",), self._key
+        rig.on_remote_pause = lambda: self._helm.stop("the console", fault=True)
         if not rig.options.headless:
             stage.decorate = self._decorated
         self._watch.step()

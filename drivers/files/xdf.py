@@ -23,7 +23,7 @@ def read(path: Path, settings: FileSettings = DEFAULTS) -> Recording:
     contents = scan(path)
     if not contents.streams:
         raise damaged(path, "it holds no readable stream header")
-    ours = next((s for s in contents.streams if s.header.find(f"desc/{OUR_ELEMENT}") is not None), None)
+    ours = _our_signal(contents)
     recording = _read_ours(path, contents, ours) if ours else read_foreign(path, contents.streams, settings.stream)
     if contents.holes:
         warn(f"{path} is damaged: what lies between its whole chunks was skipped. Look for a better copy.")
@@ -31,6 +31,17 @@ def read(path: Path, settings: FileSettings = DEFAULTS) -> Recording:
         seconds = len(recording.samples) / recording.info.rate
         warn(f"{path} is cut short or was never closed; the {seconds:.1f} s that are whole were read.")
     return recording
+
+
+def describe(path: Path) -> tuple[SignalInfo, dict[str, Any]]:
+    """The signal and metadata of one of our recordings, which may have no samples yet."""
+    if not (ours := _our_signal(scan(path))):
+        raise damaged(path, "it is not one of our recordings")
+    return _info(path, ours), _metadata(path, ours)
+
+
+def _our_signal(contents: Contents) -> Stream | None:
+    return next((s for s in contents.streams if s.header.find(f"desc/{OUR_ELEMENT}") is not None), None)
 
 
 def _read_ours(path: Path, contents: Contents, signal: Stream) -> Recording:

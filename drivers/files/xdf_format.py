@@ -2,6 +2,8 @@
 
 from enum import IntEnum
 
+import numpy as np
+
 MAGIC = b"XDF:"
 BOUNDARY = bytes.fromhex("43a546dccbf5410fb30ed5467383cbe4")
 
@@ -17,3 +19,8 @@ class Tag(IntEnum):
     CLOCK_OFFSET = 4
     BOUNDARY = 5
     STREAM_FOOTER = 6
+
+
+def sample_row(channels: int) -> np.dtype:
+    """One sample as we write it, with a stamp of its own."""
+    return np.dtype([("stamp_bytes", "u1"), ("stamp", "<f8"), ("values", "<f4", (channels,))])

@@ -17,7 +17,7 @@ import numpy as np
 from drivers.errors import BadInput
 from drivers.files.access import damaged
 from drivers.files.quiet import quietly
-from drivers.files.xdf_format import BOUNDARY, MAGIC, Tag
+from drivers.files.xdf_format import BOUNDARY, MAGIC, Tag, sample_row
 from drivers.signal import Floats
 
 _VALUE_BYTES = {"int8": 1, "int16": 2, "int32": 4, "int64": 8, "float32": 4, "double64": 8, "string": 0}
@@ -83,27 +83,46 @@ def scan(path: Path) -> Contents:
 
 def load(path: Path, stream: Stream, *, synchronize: bool) -> tuple[Floats, Any]:
     """Stamps (n,) and values (n, channels): an array, or lists of strings. Stamps are never smoothed."""
-    import pyxdf
+    if not synchronize and (rows := _stamped_rows(stream)) is not None:
+        stamps, values = rows["stamp"].copy(), rows["values"].copy()
+    else:
+        import pyxdf
 
-    file = io.BytesIO(b"".join([MAGIC, *stream.chunks]))
-    with quietly("pyxdf.pyxdf", path):
-        (loaded,), _ = pyxdf.load_xdf(file, synchronize_clocks=synchronize, dejitter_timestamps=False)
-    if not (np.abs(loaded["time_stamps"]) < _MAX_STAMP).all():
+        file = io.BytesIO(b"".join([MAGIC, *stream.chunks]))
+        with quietly("pyxdf.pyxdf", path):
+            (loaded,), _ = pyxdf.load_xdf(file, synchronize_clocks=synchronize, dejitter_timestamps=False)
+        stamps, values = loaded["time_stamps"], loaded["time_series"]
+    if not (np.abs(stamps) < _MAX_STAMP).all():
         raise damaged(path, f"the stream '{stream.name}' has impossible time stamps")
-    return loaded["time_stamps"], loaded["time_series"]
+    return stamps, values
+
+
+def _stamped_rows(stream: Stream) -> np.ndarray | None:
+    """All the samples at once, if they are laid out as ours are. pyxdf takes twenty times as long over them."""
+    if stream.text("channel_format") != "float32":
+        return None
+    row, parts = sample_row(stream.channels), []
+    for chunk in stream.chunks:
+        _, start = number_at(chunk, 0)
+        if chunk[start] == Tag.SAMPLES:
+            count, first = number_at(chunk, start + 6)
+            if len(chunk) - first != count * row.itemsize:
+                return None
+            parts.append(chunk[first:])
+    return np.frombuffer(b"".join(parts), row)
 
 
 def first_stamp(stream: Stream) -> float:
     """The first sample's stamp as written; 0 if it has none."""
     for chunk in stream.chunks:
-        _, start = _number(chunk, 0)
+        _, start = number_at(chunk, 0)
         if chunk[start] == Tag.SAMPLES:
-            _, row = _number(chunk, start + 6)
+            _, row = number_at(chunk, start + 6)
             return float(struct.unpack_from("<d", chunk, row + 1)[0]) if chunk[row] else 0.0
     return 0.0
 
 
-def _number(data: memoryview, position: int) -> tuple[int, int]:
+def number_at(data: memoryview, position: int) -> tuple[int, int]:
     """A variable-length integer, and the position after it."""
     width = data[position]
     end = position + 1 + width
@@ -114,7 +133,7 @@ def _number(data: memoryview, position: int) -> tuple[int, int]:
 
 def _take_chunk(data: memoryview, streams: dict[bytes, Stream]) -> int:
     """Add the first chunk to its stream and give its size, or raise if it is not whole."""
-    length, start = _number(data, 0)
+    length, start = number_at(data, 0)
     end = start + length
     if length < 2 or end > len(data):
         raise ValueError("not a whole chunk")
@@ -158,7 +177,7 @@ def _sound_footer(content: memoryview) -> bool:
 
 def _whole_samples(content: memoryview, stream: Stream) -> int:
     """The number of samples in a chunk, provided that they fill it exactly."""
-    count, position = _number(content, 0)
+    count, position = number_at(content, 0)
     width = stream.channels * stream.value_bytes
     all_stamped = stream.numeric and len(content) - position == count * (9 + width)
     if count and all_stamped and bytes(content[position :: 9 + width]).count(8) == count:
@@ -168,7 +187,7 @@ def _whole_samples(content: memoryview, stream: Stream) -> int:
             raise ValueError("not a stamp")
         position += 1 + content[position] + width
         for _ in range(0 if stream.numeric else stream.channels):
-            length, position = _number(content, position)
+            length, position = number_at(content, position)
             position += length
     if position != len(content):
         raise ValueError("the samples do not fill the chunk")

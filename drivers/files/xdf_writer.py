@@ -13,7 +13,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 import numpy as np
 
-from drivers.files.xdf_format import BOUNDARY, FORMAT_VERSION, MAGIC, MARKER_STREAM, OUR_ELEMENT, Tag
+from drivers.files.xdf_format import BOUNDARY, FORMAT_VERSION, MAGIC, MARKER_STREAM, OUR_ELEMENT, Tag, sample_row
 from drivers.signal import Floats, SignalInfo
 
 _BOUNDARY_SECONDS = 10
@@ -41,7 +41,7 @@ class XdfWriter:
         self.path = Path(path)
         self._signal, self._markers = _Stream(struct.pack("<I", 1)), _Stream(struct.pack("<I", 2))
         self._channels = len(info.channels)
-        self._row = np.dtype([("stamp_bytes", "u1"), ("stamp", "<f8"), ("values", "<f4", (self._channels,))])
+        self._row = sample_row(self._channels)
         self._boundary_every = self._next_boundary = _BOUNDARY_SECONDS * info.rate
         self._failed = False
         headers = (

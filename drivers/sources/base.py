@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Protocol, runtime_checkable
+from typing import Any, Protocol
 
 from drivers.signal import Floats, SignalInfo
 
@@ -25,7 +25,6 @@ class SourceEnded(Exception):
     """A finite source has given everything."""
 
 
-@runtime_checkable
 class Reporting(Protocol):
     """A source that can also tell how it is doing."""
 

@@ -6,9 +6,9 @@ from paradigms.layout import Layout
 from paradigms.scenes.board import BoardScene
 from paradigms.scenes.chair import ChairScene
 from paradigms.scenes.gauge import GaugeScene
-from paradigms.scenes.parts import ALARM, DIM, TEXT, Labels, ProgressBar, ems
+from paradigms.scenes.parts import ALARM, DIM, TEXT, Labels, ProgressBar, ems, rectangle, shape
 from paradigms.scenes.still import still_parts
-from paradigms.views import Board, FloorPlan, Gauge, Message, Still, View
+from paradigms.views import Board, FloorPlan, Gauge, Message, Patch, Still, View
 
 
 class Scenes:
@@ -20,6 +20,7 @@ class Scenes:
         self._chairs: dict[FloorPlan | None, ChairScene] = {}
         self._stills: dict[Still, list[Any]] = {}
         self._width = window.size[0] / window.size[1]
+        self._patch = shape(window, rectangle(0.3, 0.3), (-self._width / 2, 0.5), (1, 1, 1))
 
     def draw(self, view: View) -> None:
         match view:
@@ -29,6 +30,8 @@ class Scenes:
                 self._labels.draw(view.footer, (0, -0.35), 0.03, DIM)
             case Board():
                 self._draw_board(view)
+            case Patch(lit=True):
+                self._patch.draw()
             case Still():
                 if view not in self._stills:
                     self._stills[view] = still_parts(self._window, view)

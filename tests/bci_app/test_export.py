@@ -17,8 +17,8 @@ from typer.testing import CliRunner
 
 import bci_app
 from bci_app.cli.export import export as command
-from bci_app.export import staging, writing
-from bci_app.export.writing import export
+from bci_app.exporting import staging, writing
+from bci_app.exporting.writing import export
 from drivers.errors import BadInput, BciWarning
 from drivers.files import Event, Recording, read_recording
 from drivers.files.events_table_names import escaped, unescaped

@@ -51,8 +51,7 @@ class SimulatedPerson:
         self._amplitude = p300_amplitude(settings, self._pace)
         self._start, self._sent = self._now(), 0
         self._ahead: Floats = np.empty((0, len(settings.channels)))
-        kinds: list[ChannelKind] = ["eog" if "eog" in name.casefold() else "eeg" for name in settings.channels]
-        return SignalInfo("simulated person", settings.rate, settings.channels, tuple(kinds))
+        return SignalInfo("simulated person", settings.rate, settings.channels, tuple(map(_kind, settings.channels)))
 
     def send(self, time: float, event: Mapping[str, Any]) -> None:
         """Show the person a marker. Any thread may call this."""
@@ -75,7 +74,10 @@ class SimulatedPerson:
         """There is nothing to let go of."""
 
     def _react(self, time: float, event: Mapping[str, Any]) -> None:
+        time += 0 if "gap" in event else self._settings.lag
         match event["event"]:
+            case "patch":
+                self._light_photodiode(time, event["seconds"])
             case "act":
                 self._acts.change(time, event["act"])
             case "stimulus" if "gap" in event:
@@ -98,6 +100,14 @@ class SimulatedPerson:
                     self._evoke(time, size * self._responses.attended(self._rng))
                     self._last_target = time
 
+    def _light_photodiode(self, time: float, seconds: float) -> None:
+        """Its edges take 4 ms, and lie between samples as they would."""
+        rate, before = self._settings.rate, 0.004
+        first = self._start + round((time - before - self._start) * rate) / rate
+        t = first + np.arange(round((seconds + 3 * before) * rate)) / rate - time
+        light = np.clip(np.minimum(t, seconds - t) / before + 0.5, 0, 1)
+        self._evoke(first, 5000 * np.outer(light, [_kind(name) == "other" for name in self._settings.channels]))
+
     def _see_image(self, time: float, event: Mapping[str, Any]) -> None:
         self._evoke(time, self._responses.visual)
         chance = float(event["class"] == "target")
@@ -118,3 +128,7 @@ class SimulatedPerson:
         while len(self._ahead) < n:
             block = self._background.block(round(_BLOCK_SECONDS * self._settings.rate))
             self._ahead = np.concatenate([self._ahead, block])
+
+
+def _kind(name: str) -> ChannelKind:
+    return "other" if name.casefold() == "photodiode" else "eog" if "eog" in name.casefold() else "eeg"

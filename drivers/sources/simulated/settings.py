@@ -16,6 +16,8 @@ class SimSettings(Settings):
     """What the person wants to spell, correcting any mistake. The run ends when it is there."""
     noise_threshold: float = Field(30.0, ge=0, le=100)
     """The PSNR in dB at which the person notices half of the noisy images."""
+    lag: float = Field(0.0, ge=0, le=0.2)
+    """Seconds from a flip to its light. A channel named `Photodiode` sees the timing patch."""
     rate: float = Field(256.0, ge=64, le=4000)
     """Samples a second."""
     channels: tuple[str, ...] = Field(("Fz", "Cz", "P3", "Pz", "P4", "PO7", "Oz", "PO8"), min_length=1, max_length=128)

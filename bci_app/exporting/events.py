@@ -7,8 +7,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from bci_app.export.edf_layout import labels_of, record_of
-from bci_app.export.spans import spans
+from bci_app.exporting.edf_layout import labels_of, record_of
+from bci_app.exporting.spans import spans
 from drivers.files import Event, Recording
 from drivers.files.events_table_names import escaped
 from drivers.files.events_table_notes import KEY, Notes, Start

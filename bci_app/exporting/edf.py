@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from bci_app.export.edf_layout import STEPS, holds_codes, labels_of, range_of, record_of
-from bci_app.export.spans import spans
+from bci_app.exporting.edf_layout import STEPS, holds_codes, labels_of, range_of, record_of
+from bci_app.exporting.spans import spans
 from drivers.errors import BadInput
 from drivers.files import Event, Recording
 from drivers.files.events_table_names import escaped

@@ -8,10 +8,10 @@ from pathlib import Path
 import mne
 import mne_bids
 
-from bci_app.export.bids_names import next_run
-from bci_app.export.brainvision import write_brainvision
-from bci_app.export.events import write_events, write_json
-from bci_app.export.staging import publish, stage_for
+from bci_app.exporting.bids_names import next_run
+from bci_app.exporting.brainvision import write_brainvision
+from bci_app.exporting.events import write_events, write_json
+from bci_app.exporting.staging import publish, stage_for
 from drivers.errors import BadInput
 from drivers.files import Recording
 

@@ -1,0 +1,95 @@
+"""What a run has done so far, kept up to date from its recording."""
+
+from collections import deque
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bci_app.acquisition.buffer import Buffer
+from bci_app.acquisition.sample_clock import Timed
+from bci_app.decoding.cutter import Cutter, Epoch
+from bci_app.decoding.features import Features
+from bci_app.decoding.filters import BandPass
+from drivers.files.markers import Marker
+from drivers.files.xdf_tail import XdfTail
+from drivers.signal import Floats
+
+TRACE_SECONDS = 6.0
+_FEATURES = Features(highpass=0.5, lowpass=20, window=0.8, bins=40, clip=None)
+EPOCH_MS = (np.arange(_FEATURES.bins) + 0.5) * 1000 * _FEATURES.window / _FEATURES.bins
+_ARTEFACT_UV = 150
+_NOTED = {"selection": "choice", "word": "word", "stop": "reason", "refused": "reason", "press": "", "alarm": "on"}
+
+
+class Watch:
+    """`sums` and `counts` are of non-targets and targets. In free choice, what was chosen counts as the target."""
+
+    def __init__(self, recording: Path) -> None:
+        self._tail = XdfTail(recording)
+        self.recording, self.info, self.metadata = recording, self._tail.info, self._tail.metadata
+        self.buffer = Buffer(self.info, 30.0)
+        self.columns = [at for at, kind in enumerate(self.info.kinds) if kind != "other"] or [0]
+        self.sums = np.zeros((2, _FEATURES.bins, len(self.columns)))
+        self.counts = np.zeros((2, len(self.columns)), int)
+        self.happenings: deque[tuple[str, str, str, str]] = deque(maxlen=200)
+        self._cutter = Cutter(_FEATURES, self.info.rate, self.columns, 1.0)
+        self._waiting: deque[tuple[float, Any]] = deque()
+        self._selection: dict[str, Any] = {"epochs": []}
+        self._began: float | None = None
+
+    def update(self) -> None:
+        for time, content in self._tail.read():
+            if isinstance(time, float):
+                self._note(time, content)  # type: ignore[arg-type]
+                continue
+            samples = np.asarray(content)
+            self._began = self._began or float(time[0])
+            self.buffer.write(Timed(samples, time))
+            while self._waiting and (onset := self.buffer.locate(self._waiting[0][0])) is not None:
+                self._cutter.flash(onset, self._waiting.popleft()[1])
+            self._cutter.feed(samples)
+
+    def traces(self) -> tuple[Floats, Floats]:
+        """Seconds before now, and (samples, channels) at 1-30 Hz, thinned for drawing."""
+        rate, samples = self.info.rate, np.nan_to_num(self.buffer.latest(TRACE_SECONDS + 2)[:, self.columns])
+        if not len(samples):
+            return np.empty(0), samples
+        stride = max(1, int(rate / 80))
+        shown = BandPass(1.0, 30.0, rate)(samples)[-round(TRACE_SECONDS * rate) :: stride]
+        return (np.arange(len(shown)) - len(shown)) * stride / rate, shown
+
+    def _note(self, time: float, marker: Marker) -> None:
+        event = marker["event"]
+        if event == "start":
+            self._selection = {"epochs": []}
+        elif event == "cue":
+            self._selection["target"] = self._selection["cued"] = marker["target"]
+        elif event == "flash":
+            self._waiting.append((time, partial(self._file, self._selection, marker["shown"])))
+        elif event == "stimulus":
+            self._waiting.append((time, partial(self._add, marker["class"] != "nontarget")))
+        elif event == "selection":
+            self._selection.setdefault("target", marker["choice"])
+            for shown, epoch in self._selection.pop("epochs", ()):
+                self._file(self._selection, shown, epoch)
+        if event in _NOTED:
+            minutes, seconds = divmod(round(time - (self._began or time)), 60)
+            what = marker.get(_NOTED[event], "")
+            wanted = self._selection.get("cued", "") if event == "selection" else ""
+            self.happenings.appendleft(
+                (f"{minutes}:{seconds:02}", event, "none" if what is None else str(what), wanted)
+            )
+
+    def _file(self, selection: dict[str, Any], shown: list[str], epoch: Epoch) -> None:
+        if "target" not in selection:
+            selection["epochs"].append((shown, epoch))
+        elif selection["target"] is not None:
+            self._add(selection["target"] in shown, epoch)
+
+    def _add(self, target: bool, epoch: Epoch) -> None:
+        if epoch.samples is not None:
+            clean = np.ptp(epoch.samples, axis=0) < _ARTEFACT_UV
+            self.sums[int(target)] += _FEATURES.of(epoch.samples, self.info.rate) * clean
+            self.counts[int(target)] += clean

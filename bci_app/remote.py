@@ -1,0 +1,73 @@
+"""How the console reaches a run: datagrams on loopback, with the run's own token.
+
+A datagram never makes the run wait, and nobody need be listening. All that it can ask is to pause, resume or stop.
+"""
+
+import json
+import os
+import secrets
+import socket
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+SUFFIX = ".live"
+STEP_SECONDS = 0.05
+_LOOPBACK = "127.0.0.1"
+_MOST_A_STEP, _LARGEST = 8, 8192
+
+
+class Listener:
+    """The run's end. Its port and token are in a file beside the recording, which only this user can read."""
+
+    def __init__(self, recording: Path, commands: Mapping[str, Callable[[], object]], state: Callable[[], Any]) -> None:
+        self._path, self._commands, self._state = recording.with_suffix(SUFFIX), commands, state
+        self._token = secrets.token_urlsafe(24)
+        self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        self._socket.setblocking(False)
+        with suppress(OSError):  # a run can do without a console
+            self._socket.bind((_LOOPBACK, 0))
+            with open(self._path, "x", opener=lambda path, flags: os.open(path, flags, 0o600)) as file:
+                json.dump({"port": self._socket.getsockname()[1], "token": self._token}, file)
+
+    def step(self) -> None:
+        with suppress(OSError):
+            for _ in range(_MOST_A_STEP):
+                message, sender = self._socket.recvfrom(_LARGEST)
+                token, _, command = message.partition(b" ")
+                if secrets.compare_digest(token, self._token.encode()):
+                    if action := self._commands.get(command.decode("ascii", "replace")):
+                        action()
+                    self._socket.sendto(json.dumps(self._state(), ensure_ascii=False).encode(), sender)
+
+    def close(self) -> None:
+        self._socket.close()
+        with suppress(OSError):
+            self._path.unlink()
+
+
+def ask(recording: Path, command: str = "state", wait: float = 0.5) -> dict[str, Any] | None:
+    """The run's state after a command; None if it does not answer."""
+    with (
+        suppress(OSError, ValueError, KeyError, TypeError, OverflowError),
+        socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as link,
+    ):
+        address = json.loads(recording.with_suffix(SUFFIX).read_bytes())
+        link.settimeout(wait)
+        link.connect((_LOOPBACK, address["port"]))
+        link.send(f"{address['token']} {command}".encode())
+        return dict(json.loads(link.recv(_LARGEST)))
+    return None
+
+
+def running_in(folder: Path) -> Path | None:
+    """The recording of the newest run there that answers. A killed run leaves its file behind."""
+    recordings = (path.with_suffix(".xdf") for path in sorted(folder.glob(f"*{SUFFIX}"), key=_age))
+    return next((path for path in recordings if ask(path) is not None), None)
+
+
+def _age(path: Path) -> float:
+    with suppress(OSError):
+        return -path.stat().st_mtime
+    return 0.0
