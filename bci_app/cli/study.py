@@ -1,0 +1,71 @@
+"""`bci study`, and the flags of the commands that spread their work."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from bci_app.cli import options as o
+from bci_app.cli.printing import printable, table
+
+if TYPE_CHECKING:
+    from bci_app.study.result import StudyResult
+
+Jobs = Annotated[int, Option("--jobs", min=1, metavar="N", help="How many processes share the work.")]
+Scheduler = Annotated[
+    str | None, Option("--scheduler", metavar="tcp://HOST:PORT", help="Use this Dask cluster instead of --jobs.")
+]
+
+
+def study(
+    config: Annotated[str, Argument(metavar="CONFIG", help="The preset study, or a TOML file that extends it.")],
+    source: o.Source = None,
+    participant: Annotated[
+        str | None, Option("--participant", metavar="CODE", help="Who to run [the next unfinished one].")
+    ] = None,
+    analyse: Annotated[bool, Option("--analyse", help="Run nobody: only the table, ANOVA and report.")] = False,
+    headless: o.Headless = False,
+    windowed: o.Windowed = False,
+    yes: o.Yes = False,
+    out: Annotated[Path | None, Option("--out", metavar="DIR", help="The study's folder [recordings/study].")] = None,
+    seed: o.Seed = None,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+    sets: o.Sets = None,
+    as_json: o.Json = False,
+) -> None:
+    """Start or resume the P300 paper's protocol, then analyse it."""
+    from bci_app.study import running
+
+    result = running.study(
+        o.resolve(config, sets, {"display.windowed": windowed or None}),
+        source=source,
+        participant=participant,
+        analyse=analyse,
+        headless=headless,
+        wait=not yes,
+        out=out,
+        seed=seed,
+        jobs=jobs,
+        scheduler=scheduler,
+    )
+    if as_json:
+        print(json.dumps(result.as_json(), allow_nan=False))
+    else:
+        _print(result)
+
+
+def _print(result: "StudyResult") -> None:
+    if result.simulated:
+        print("Simulated people.")
+    if result.cells:
+        table(*result.table())
+    if result.anova:
+        print(f"\nTwo-way repeated-measures ANOVA of {len(result.complete)} participants:")
+        table(*result.anova_table())
+    lines = [*result.notes, *["Left early. The same command goes on from the unfinished step."] * result.left]
+    lines.append(f"Complete: {len(result.complete)} of {len(result.complete) + len(result.remaining)} participants.")
+    lines += [f"Next: {code}, {steps[0]}." for code, steps in result.remaining.items()][:1]
+    lines += [f"{label}: {path}" for label, path in zip(("Table", "ANOVA", "Report"), result.files, strict=False)]
+    print(*map(printable, lines), sep="\n")

@@ -1,0 +1,1 @@
+"""The P300 paper's protocol over many people, from calibration to the ANOVA."""
