@@ -1,15 +1,15 @@
 """The online decoder over a file, as fast as it goes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from bci_app.config import Config, load_config
 from bci_app.config.schema import MAX_CHOICES
 from bci_app.decoding.engine import Engine
 from bci_app.decoding.model import Model
 from bci_app.decoding.scoring import Observation
-from bci_app.decoding.selector import Pacing, Selector, Stopping
+from bci_app.decoding.selector import Belief, Pacing, Selector, Stopping
 from bci_app.tasks.recorded import by_selection, interval_of, layout_of, target_of
 from bci_app.tasks.results import Flash, Result, Selection, summarise
 from drivers.errors import BadInput, warn
@@ -18,6 +18,14 @@ from drivers.files.recording import LABELLED
 from drivers.settings import validate
 
 _UNLIMITED = {"max_flashes": 10_000}
+
+
+class Trace(NamedTuple):
+    """`beliefs` holds the prior, and then one after each flash that was heard."""
+
+    selection: Selection
+    choices: tuple[str, ...]
+    beliefs: list[Belief]
 
 
 def replay_config(recording: Recording, model: Model, overrides: Mapping[str, Any]) -> Config:
@@ -71,7 +79,14 @@ def observe(recording: Recording, model: Model) -> list[Observation | None]:
 def decide(
     recording: Recording, observations: Sequence[Observation | None], model: Model, config: Config
 ) -> list[Selection]:
-    layout, flashes, selections = layout_of(recording) or config.build_layout(), recording.flashes, []
+    return [each.selection for each in traces(recording, observations, model, config)]
+
+
+def traces(
+    recording: Recording, observations: Sequence[Observation | None], model: Model, config: Config, stop: bool = True
+) -> Iterator[Trace]:
+    """Each finished selection. Without `stop`, all its flashes are heard, however sure the decoder is."""
+    layout, flashes = layout_of(recording) or config.build_layout(), recording.flashes
     # A live run sets its odds by the configured pace, so that frames and samples cannot round them apart.
     own_pace = config.timing.interval if recording.metadata else interval_of(recording, config.timing.interval)
     pacing = Pacing(own_pace, model.features.window, config.timing.between_selections)
@@ -80,12 +95,16 @@ def decide(
         start = recording.selections.get(name, {})
         if not start.get("finished", True):
             continue
-        stopping = Stopping.of(config.decision, start.get("stimuli", len(layout.stimuli)), pacing)
+        stimuli = start.get("stimuli", len(layout.stimuli))
+        stopping = Stopping.of(config.decision, stimuli, pacing) if stop else Stopping(None, None)
         prior = config.decision.prior or start.get("prior")
         selector = Selector(start.get("choices") or layout.choices, model.evidence, stopping, prior, selector)
         for row in rows:
             selector.announce(flashes[row].shown)
+        beliefs = [selector.belief]
         for row in rows:
-            selector.hear(observations[row])
-        selections.append(Selection.of(selector.conclude(), target_of([flashes[row] for row in rows])))
-    return selections
+            if not selector.decision:
+                selector.hear(observations[row])
+                beliefs.append(selector.belief)
+        selection = Selection.of(selector.conclude(), target_of([flashes[row] for row in rows]))
+        yield Trace(selection, selector.choices, beliefs)

@@ -1,0 +1,115 @@
+"""`bci report`: one page on a recording or a model."""
+
+import tempfile
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+from bci_app.config import Config, load_config
+from bci_app.model_file import AnyModel, load_model, looks_like_model
+from bci_app.reports import model_parts, run_decisions, run_erp, run_signal, run_summary, run_switch, run_tasks
+from bci_app.reports.page import Notice, Part, Section, page_bytes
+from bci_app.reports.run_scores import Run
+from bci_app.reports.run_style import plain_text
+from bci_app.reports.run_timing import timing
+from drivers.errors import BadInput, BciWarning
+from drivers.files import read_recording
+from drivers.files.atomic import write_atomically
+
+Plan = Iterator[tuple[str, Callable[[], Iterable[Part]]]]
+
+_TITLE = "bci report: "
+_MOST_WARNINGS = 10
+
+
+def report(
+    path: str | Path,
+    output: str | Path,
+    *,
+    model: str | Path | AnyModel | None = None,
+    config: str | Path | Config = "grid",
+) -> Path:
+    """Write the page to `output`, which may replace an earlier report and nothing else.
+
+    A run is decoded with the model that it carries, and any other labelled recording by cross-validation, unless a
+    `model` is given. Warnings go on the page.
+    """
+    path, output, config = Path(path), Path(output), load_config(config)
+    _check_destination(output)
+    with warnings.catch_warnings(record=True) as caught, plain_text():
+        warnings.simplefilter("always", BciWarning)
+        if looks_like_model(path) or path.suffix.casefold() in (".json", ".model"):
+            if model is not None:
+                raise BadInput(f"{path.name} is itself a model. Leave out --model, or give a recording.")
+            plan = _model_plan(load_model(path))
+        else:
+            given = model if model is None or isinstance(model, AnyModel) else load_model(model)
+            reading = given.file if given and config.file == load_config().file else config.file
+            plan = _run_plan(Run(read_recording(path, reading), config, given))
+        sections = [_section(title, make) for title, make in plan]
+        said = dict.fromkeys(str(each.message) for each in caught if each.category is BciWarning)
+        opening = Section("", [Notice(text) for text in list(said)[:_MOST_WARNINGS]])
+        content = page_bytes(_TITLE + path.name, [opening, *sections])
+    try:
+        write_atomically(output, content)
+    except OSError as error:
+        raise BadInput(f"{output} cannot be written: {error.strerror}. Choose another place.") from None
+    return output
+
+
+def _model_plan(model: AnyModel) -> Plan:
+    yield "Summary", lambda: model_parts.summary(model)
+    yield "Weights", lambda: model_parts.weights(model)
+    yield "Settings", lambda: run_summary.settings(model.model_dump(mode="json", exclude=model_parts.BULK))
+
+
+def _run_plan(run: Run) -> Plan:
+    recording = run.recording
+    yield "Summary", lambda: run_summary.summary(run)
+    yield from run_tasks.sections(run)
+    yield "Signal quality", lambda: run_signal.quality(recording)
+    if run.is_switch:
+        yield "Switch", lambda: run_switch.switch(run)
+    else:
+        yield "Timing", lambda: timing(recording)
+        yield "ERPs and scalp maps", lambda: run_erp.responses(recording)
+    if run.is_p300:
+        yield "Single flashes", lambda: run_decisions.single_flashes(run)
+        if recording.selections or not recording.metadata:
+            yield "Selections", lambda: run_decisions.selections(run)
+    if run.is_p300 and run.has_selections:
+        yield "Posterior traces", lambda: run_decisions.posteriors(run)
+        yield "Accuracy and ITR against flashes", lambda: run_decisions.against_flashes(run)
+        if run.decoded.result.accuracy is not None:
+            yield "Confusion", lambda: run_decisions.confusion(run)
+            yield "Promised and achieved accuracy", lambda: run_decisions.promises(run)
+    yield "Settings", lambda: run_summary.config(run)
+
+
+def _section(title: str, make: Callable[[], Iterable[Part]]) -> Section:
+    """What was made before a failure is kept."""
+    parts: list[Part] = []
+    try:
+        for part in make():
+            parts.append(part)
+    except BadInput as error:
+        parts.append(f"Not shown: {error}")
+    except Exception as error:  # one odd marker must not cost the whole page
+        parts.append(Notice(f"This could not be made ({type(error).__name__}: {error}). The file may be damaged."))
+    return Section(title, parts)
+
+
+def _check_destination(path: Path) -> None:
+    try:
+        if path.exists() and not (path.is_file() and _replaceable(path)):
+            raise BadInput(f"{path} exists and is not a report, so it is left alone. Choose another name.")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=path.parent).close()
+    except OSError as error:
+        raise BadInput(f"{path} cannot be written: {error.strerror}. Choose another place.") from None
+
+
+def _replaceable(path: Path) -> bool:
+    with path.open("rb") as file:
+        head = file.read(4096)
+    return head.startswith(b"<!doctype html>") and f"<title>{_TITLE}".encode() in head
