@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from bci_app.decoding.switch.model import SwitchModel
     from bci_app.exporting.writing import export
     from bci_app.model_file import load_model
+    from bci_app.reports.report import report
+    from bci_app.studies.running import study
     from bci_app.tasks.results import Result, Selection
     from bci_app.tasks.simulation import Simulation
     from drivers.errors import BadInput, BciWarning, RunFailed
@@ -40,8 +42,10 @@ __all__ = [
     "load_model",
     "record",
     "replay",
+    "report",
     "run",
     "simulate",
+    "study",
     "train",
 ]
 
@@ -54,6 +58,8 @@ _HOMES = {
     "erp": "bci_app.analysis.erp",
     "export": "bci_app.exporting.writing",
     "itr": "bci_app.analysis.metrics",
+    "report": "bci_app.reports.report",
+    "study": "bci_app.studies.running",
 }
 
 

@@ -11,6 +11,7 @@ from bci_app.analysis.decode_result import Decoding, PersonResult, Sweep
 from bci_app.analysis.decode_study import Study, load_study
 from bci_app.analysis.pca_bayes import Ints, raw_guesses
 from bci_app.config import Config, load_config
+from bci_app.parallel import workers
 from bci_app.progress import progress
 from bci_app.reports.decode_figures import figures
 from bci_app.reports.decode_tables import tables
@@ -34,10 +35,12 @@ def decode(
     config: str | Path | Config = "grid",
     out: str | Path | None = None,
     seed: int | None = 0,
+    jobs: int = 1,
+    scheduler: str | None = None,
 ) -> Decoding:
     """PCA and naive Bayes across people, one a recording. Plots and tables go to the folder `out`, if given.
 
-    `components` is the most that are tried. The slow loops follow `joblib.parallel_config`.
+    `components` is the most that are tried. The work is spread over `jobs` processes, or a Dask cluster.
     """
     if components < 1:
         raise BadInput(f"{components} components cannot be tried. Give 1 or more.")
@@ -47,10 +50,11 @@ def decode(
         raise BadInput(f"{out} is a file. Give --out a folder.")
     paths = [Path(recordings)] if isinstance(recordings, str | Path) else [Path(path) for path in recordings]
     electrodes = list({channel_key(name): name for name in _names(channels)}.values())
-    study = load_study(paths, load_config(config).file, _names(classes), electrodes)
-    if len(paths) < _FEW_PEOPLE:
-        warn(f"With only {len(paths)} people, the permutation test and the results for one electrode say little.")
-    result = decode_study(study, components, permutations, seed)
+    with workers(jobs, scheduler):
+        study = load_study(paths, load_config(config).file, _names(classes), electrodes)
+        if len(paths) < _FEW_PEOPLE:
+            warn(f"With only {len(paths)} people, the permutation test and the results for one electrode say little.")
+        result = decode_study(study, components, permutations, seed)
     if out is None:
         return result
     files = {f"decode-{name}.csv": csv_bytes(rows) for name, rows in tables(result).items()}

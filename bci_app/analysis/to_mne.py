@@ -10,6 +10,11 @@ from drivers.files import Recording
 _TYPES = {"eeg": "eeg", "eog": "eog", "other": "misc"}
 
 
+def standard_montage() -> Any:
+    renamed = "colin27_1005" in mne.channels.get_builtin_montages()  # in newer versions of MNE
+    return mne.channels.make_standard_montage("colin27_1005" if renamed else "standard_1005")
+
+
 def raw_of(recording: Recording, channels: Sequence[str] | None = None) -> Any:
     """In volts, with electrode places where the names are standard.
 
@@ -22,7 +27,7 @@ def raw_of(recording: Recording, channels: Sequence[str] | None = None) -> Any:
         raw = mne.io.RawArray(
             recording.samples[:, columns].T.astype(float) * 1e-6, mne.create_info(names, info.rate, kinds)
         )
-        raw.set_montage("standard_1005", match_case=False, on_missing="ignore")
+        raw.set_montage(standard_montage(), match_case=False, on_missing="ignore")
         breaks = [at / info.rate for at in recording.boundaries]
         raw.set_annotations(
             mne.Annotations(breaks * 2, 0, ["EDGE boundary"] * len(breaks) + ["BAD boundary"] * len(breaks))

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from bci_app.cli import decode, erp, export, files, live, operator
+from bci_app.cli import decode, erp, export, files, live, operator, report, study
 from bci_app.cli.printing import printable
 from drivers.errors import BadInput, BciWarning, RunFailed
 
@@ -27,6 +27,8 @@ for command in (
     decode.decode,
     operator.doctor,
     operator.console,
+    report.report,
+    study.study,
     export.export,
 ):
     app.command()(command)

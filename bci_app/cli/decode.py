@@ -22,6 +22,8 @@ def decode(
     permutations: Annotated[int, Option("--permutations", help="For the test against chance; 0 for none.")] = 200,
     out: Annotated[Path, Option("--out", metavar="DIR", help="The folder for plots and tables.")] = Path("results"),
     seed: o.Seed = 0,
+    jobs: o.Jobs = 1,
+    scheduler: o.Scheduler = None,
     config: o.ConfigOption = "grid",
     rate: o.Rate = None,
     sets: o.Sets = None,
@@ -37,6 +39,8 @@ def decode(
         config=o.resolve(config, sets, {"file.rate": rate}),
         out=out,
         seed=seed,
+        jobs=jobs,
+        scheduler=scheduler,
     )
     if as_json:
         print(json.dumps(result.as_json(), allow_nan=False))

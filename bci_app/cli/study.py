@@ -1,4 +1,4 @@
-"""`bci study`, and the flags of the commands that spread their work."""
+"""`bci study`."""
 
 import json
 from pathlib import Path
@@ -6,16 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+import bci_app
 from bci_app.cli import options as o
 from bci_app.cli.printing import printable, table
 
 if TYPE_CHECKING:
-    from bci_app.study.result import StudyResult
-
-Jobs = Annotated[int, Option("--jobs", min=1, metavar="N", help="How many processes share the work.")]
-Scheduler = Annotated[
-    str | None, Option("--scheduler", metavar="tcp://HOST:PORT", help="Use this Dask cluster instead of --jobs.")
-]
+    from bci_app.studies.result import StudyResult
 
 
 def study(
@@ -30,15 +26,13 @@ def study(
     yes: o.Yes = False,
     out: Annotated[Path | None, Option("--out", metavar="DIR", help="The study's folder [recordings/study].")] = None,
     seed: o.Seed = None,
-    jobs: Jobs = 1,
-    scheduler: Scheduler = None,
+    jobs: o.Jobs = 1,
+    scheduler: o.Scheduler = None,
     sets: o.Sets = None,
     as_json: o.Json = False,
 ) -> None:
     """Start or resume the P300 paper's protocol, then analyse it."""
-    from bci_app.study import running
-
-    result = running.study(
+    result = bci_app.study(
         o.resolve(config, sets, {"display.windowed": windowed or None}),
         source=source,
         participant=participant,

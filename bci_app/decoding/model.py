@@ -18,6 +18,7 @@ from drivers.signal import Floats, SignalInfo
 class Quality(Settings):
     """What the calibration showed, all on held-out epochs."""
 
+    simulated: bool = False
     auc: float
     above_chance: bool
     flashes: int
@@ -34,7 +35,7 @@ class Quality(Settings):
     """For the classifier `peaks`: the shares of target and of non-target trials that were judged rightly."""
 
     def verdict(self) -> str:
-        figures = f"AUC {self.auc:.2f} on {self.flashes} held-out flashes"
+        figures = "Simulated. " * self.simulated + f"AUC {self.auc:.2f} on {self.flashes} held-out flashes"
         if self.auc_before_update is not None:
             figures += f" ({self.auc_before_update:.2f} before the update)"
         if not self.above_chance:

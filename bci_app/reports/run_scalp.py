@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import mne
 import numpy as np
 
+from bci_app.analysis.to_mne import standard_montage
 from bci_app.reports.page import Part, Plot
 from bci_app.reports.run_style import panels
 from drivers.signal import Floats, channel_key
@@ -14,8 +15,7 @@ _FEWEST = 4
 
 def scalp_maps(channels: Sequence[str], maps: Mapping[str, Floats], unit: str, caption: str) -> Part:
     """One for each title, from a value for each channel; or why there are none."""
-    renamed = "colin27_1005" in mne.channels.get_builtin_montages()  # in newer versions of MNE
-    montage = mne.channels.make_standard_montage("colin27_1005" if renamed else "standard_1005")
+    montage = standard_montage()
     known = {channel_key(name): name for name in montage.ch_names}
     places = montage.get_positions()["ch_pos"]  # T3 and T7, for one, are the same place
     named = {at: known[key] for at, name in enumerate(channels) if (key := channel_key(name)) in known}

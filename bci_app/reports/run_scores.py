@@ -16,7 +16,7 @@ from bci_app.tasks.recorded import by_selection, interval_of, layout_of
 from bci_app.tasks.replay import Trace, observe, replay_config, traces
 from bci_app.tasks.results import Result, summarise
 from bci_app.tasks.training import HeldOut, train_model
-from drivers.errors import BadInput, warn
+from drivers.errors import BadInput
 from drivers.files import Recording
 from drivers.files.recording import LABELLED
 from drivers.settings import validate
@@ -114,23 +114,11 @@ class Run:
         timing = config.timing
         pacing = Pacing(interval_of(recording, timing.interval), model.features.window, timing.between_selections)
         found = list(traces(recording, observations, model, config)) if layout and by_selection(recording) else []
-        if found and model is self.model and _cut_short(recording, found[-1], model):
-            warn("The signal ends within the last selection, which is therefore left out.")
-            found.pop()
         scored = zip(recording.flashes, observations, strict=True)
         labelled = [(each.score, flash.kind == "target") for flash, each in scored if each and flash.kind in LABELLED]
         choices, peaks = len(layout.choices) if layout else 2, model.features.kind == "peaks"
         result = summarise([each.selection for each in found], labelled, choices, pacing, peaks)
         return Decoded(model, config, pacing, observations, labelled, found, result)
-
-
-def _cut_short(recording: Recording, last: Trace, model: Model) -> bool:
-    """In a truncated file the markers can outlast the samples."""
-    groups = by_selection(recording)
-    rows = [groups[name] for name in groups if recording.selections.get(name, {}).get("finished", True)][-1]
-    deciding = recording.flashes[rows[last.selection.flashes - 1]]
-    end = (len(recording.samples) + 1) / recording.info.rate
-    return bool(recording.markers) and deciding.onset + model.features.window > end
 
 
 def _placed(held_out: HeldOut, recording: Recording, model: Model, config: Config) -> list[Observation | None]:

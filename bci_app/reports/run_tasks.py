@@ -11,6 +11,7 @@ from bci_app.reports.erp_figures import erp_figures
 from bci_app.reports.page import Part, Plot, Table
 from bci_app.reports.run_scores import Run
 from bci_app.reports.run_style import panels, short_table
+from bci_app.tasks.wheelchair import RUN_OVER
 
 _LONGEST_TEXT = 10_000
 
@@ -55,7 +56,7 @@ def _ride(run: Run) -> Iterator[Part]:
 
 def _kind(marker: Mapping[str, Any]) -> str:
     """The end of a run disarms the chair as a fault does, but is none."""
-    return "fault" if marker.get("fault") and marker["reason"] != "the run is over" else marker["event"]
+    return "fault" if marker.get("fault") and marker["reason"] != RUN_OVER else marker["event"]
 
 
 def _words(run: Run) -> Iterator[Part]:

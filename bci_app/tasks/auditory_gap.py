@@ -42,7 +42,9 @@ def _play_some(stage: Stage, speaker: Speaker | None, waiting: deque[float]) -> 
     """One clip, taking each gap off `waiting` as it is heard. A pause ends the clip."""
     rig, settings = stage.rig, stage.rig.config.gap
     lengths = [round(gap * RATE) for gap in itertools.islice(waiting, _GAPS_A_CLIP)]
-    firsts = (rig.rng.uniform(min(settings.spacing), max(settings.spacing), len(lengths)).cumsum() * RATE).astype(int) + RATE
+    firsts = (rig.rng.uniform(min(settings.spacing), max(settings.spacing), len(lengths)).cumsum() * RATE).astype(
+        int
+    ) + RATE
     seconds, due = firsts[-1] / RATE + _TAIL_SECONDS, deque((firsts / RATE).tolist())
     playback = None
     if speaker:

@@ -107,4 +107,10 @@ def traces(
                 selector.hear(observations[row])
                 beliefs.append(selector.belief)
         selection = Selection.of(selector.conclude(), target_of([flashes[row] for row in rows]))
+        deciding = rows[selection.flashes - 1]
+        beyond = flashes[deciding].onset + model.features.window > len(recording.samples) / recording.info.rate
+        if recording.markers and beyond and observations[deciding] is None:  # in a cut file, markers outlast samples
+            if stop:
+                warn("The signal ends within the last selection, which is therefore left out.")
+            return
         yield Trace(selection, selector.choices, beliefs)

@@ -111,6 +111,7 @@ def judge(
             "electrodes' contact and that the person counted the flashes, then calibrate again."
         )
     return Quality(
+        simulated=bool(recording.metadata.get("simulated")),
         auc=area,
         above_chance=useful,
         flashes=len(target),

@@ -24,10 +24,12 @@ from bci_app.tasks.switch.live import LiveSwitch
 from drivers.errors import BadInput, RunFailed, suggest, warn
 from drivers.outputs.chair import Chair, ChairStatus
 from drivers.outputs.sim_chair import BODY_RADIUS, SimulatedChair
+from drivers.registry import split_address
 from paradigms.views import Board, ChairView, FloorPlan, View
 
 log = logging.getLogger(__name__)
 
+RUN_OVER = "the run is over"
 _KEYS = "Space: stop     R: re-arm     P: pause     Esc: save and leave"
 _HEADLESS_SELECTIONS = 100
 _STOP_PRIOR = 8.0  # while moving, stop is as likely as all the directions together
@@ -63,6 +65,10 @@ def _check(config: Config, options: Options, model: Model) -> None:
             "An armed chair needs idle detection, decision.guess = false and a threshold of 0.9 or more. "
             "Leave those as the preset 'wheelchair' has them."
         )
+    if options.arm and model.quality.simulated and split_address(options.source or config.source or "")[0] != "sim":
+        raise BadInput(
+            "This model is of a simulated person, so it cannot arm a real rider's chair. Calibrate the rider."
+        )
     if options.arm and not model.quality.above_chance:
         raise BadInput("This model is no better than chance, so it cannot arm a chair. Calibrate again.")
 
@@ -95,7 +101,7 @@ class _Ride:
     @contextmanager
     def supervised(self) -> Iterator[None]:
         """However the block is left, the chair is halted before anything else is tidied."""
-        rig, stage, reason = self._rig, self._stage, "the run is over"
+        rig, stage, reason = self._rig, self._stage, RUN_OVER
         stage.pause_keys, stage.on_key = ("p",), self._key
         rig.on_remote_pause = lambda: self._helm.stop("the console", fault=True)
         if not rig.options.headless:

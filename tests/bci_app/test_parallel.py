@@ -8,22 +8,11 @@ from joblib import Parallel, delayed
 
 from bci_app import BadInput, parallel
 from bci_app.parallel import workers
+from tests.support.cluster import cluster_of
 
 
 def pids():
     return set(Parallel(return_as="generator")(delayed(os.getpid)() for _ in range(4)))
-
-
-def cluster_of(count):
-    distributed = pytest.importorskip("distributed")
-    return distributed.LocalCluster(
-        n_workers=count,
-        threads_per_worker=1,
-        protocol="tcp://",
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},  # its health page, too
-    )
 
 
 def test_jobs_are_other_processes_and_only_inside():

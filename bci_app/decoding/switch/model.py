@@ -20,6 +20,7 @@ class Shares(Settings):
 
 
 class SwitchQuality(Settings):
+    simulated: bool = False
     method: Method
     methods: dict[Method, Shares]
     windows: int
@@ -28,7 +29,7 @@ class SwitchQuality(Settings):
     """The share of the act's held-out windows that were past the threshold for a press."""
 
     def verdict(self) -> str:
-        figures = f"{self.methods[self.method].correct:.0%} of held-out windows right"
+        figures = "Simulated. " * self.simulated + f"{self.methods[self.method].correct:.0%} of held-out windows right"
         if not self.above_chance:
             return f"{figures}: the act cannot be told from rest."
         return f"{figures}: {'good' if self.reach > 0.7 else 'weak, so an act will often give no press'}."

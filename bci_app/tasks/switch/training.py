@@ -128,7 +128,14 @@ def train_switch(recordings: Sequence[Recording], config: Config, seed: int | No
         presses=presses,
         spectra=spectra | {"weights": weighted.weights},
         file=config.file,
-        quality=SwitchQuality(method=settings.method, methods=shares, windows=len(X), above_chance=useful, reach=reach),
+        quality=SwitchQuality(
+            simulated=bool(recordings[0].metadata.get("simulated")),
+            method=settings.method,
+            methods=shares,
+            windows=len(X),
+            above_chance=useful,
+            reach=reach,
+        ),
     )
 
 

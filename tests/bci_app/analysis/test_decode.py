@@ -3,7 +3,6 @@ import json
 import shutil
 from pathlib import Path
 
-import joblib
 import numpy as np
 import pytest
 
@@ -14,6 +13,7 @@ from bci_app.analysis.decode_study import study_of
 from drivers.files import Event, Recording
 from drivers.signal import SignalInfo
 from drivers.sources.simulated.hearing import gap_response
+from tests.support.cluster import cluster_of
 
 GAPS = [f"gap-{ms}ms" for ms in (8, 16, 32, 64, 128, 256)]
 
@@ -97,15 +97,15 @@ def test_epochs_over_breaks_holes_and_ends_are_left_out():
     assert person.averages["a2"][0].max() == pytest.approx(10, abs=1)
 
 
-@pytest.mark.parametrize("backend", ["loky", "threading"])
-def test_workers_give_the_same_result_and_their_warnings(backend):
+def test_workers_and_a_cluster_give_the_same_result_and_their_warnings():
     paths = [write(recording(n).plus([Event(29.9, "a2")])) for n in range(5)]
-    results = []
-    for jobs in (1, 2):
-        with joblib.parallel_config(backend, n_jobs=jobs), pytest.warns(BciWarning, match="1 of 21") as caught:
-            results.append(bci_app.decode(paths, config=bci_app.load_config("grid", {"file.rate": 200})).as_json())
-        assert [str(each.message)[:2] for each in caught] == [path.stem for path in paths]
-    assert json.dumps(results[0]) == json.dumps(results[1])
+    config, results = bci_app.load_config("grid", {"file.rate": 200}), set()
+    with cluster_of(2) as cluster:
+        for where in ({}, {"jobs": 2}, {"scheduler": cluster.scheduler_address}):
+            with pytest.warns(BciWarning, match="1 of 21") as caught:
+                results.add(json.dumps(bci_app.decode(paths, config=config, **where).as_json()))
+            assert [str(each.message)[:2] for each in caught] == [path.stem for path in paths]
+    assert len(results) == 1
     assert not Path("results").exists()
 
 

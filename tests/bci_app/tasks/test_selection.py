@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -131,3 +133,15 @@ def test_a_prior_from_outside_is_used_and_replayed(calibration):
     )
     assert [selection.choice == "left" for selection in result.selections] == [False, True, False]
     assert bci_app.replay(result.recording, calibration[0]).selections == result.selections
+
+
+def test_a_cut_recording_gives_no_decision_that_the_run_did_not_make(calibration):
+    live = run(calibration)
+    content, counts = live.recording.read_bytes(), set()
+    for share in np.linspace(0.35, 0.99, 25):
+        Path("cut.xdf").write_bytes(content[: int(share * len(content))])
+        with pytest.warns(BciWarning):
+            made = bci_app.replay("cut.xdf", calibration[0]).selections
+        assert made == live.selections[: len(made)]
+        counts.add(len(made))
+    assert len(counts) > 2

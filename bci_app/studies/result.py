@@ -5,8 +5,8 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from bci_app.study.anova import FEWEST, Effect, complete_cells
-from bci_app.study.cells import MEASURES, Cell
+from bci_app.studies.anova import FEWEST, Effect, complete_cells
+from bci_app.studies.cells import MEASURES, Cell
 
 Rows = tuple[list[str], list[list[str]]]
 _FORMATS = {"accuracy": "{:.1%}", "flashes": "{:.1f}", "itr_bits_per_s": "{:.3f}"}

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from bci_app.config import Config, load_config
 from bci_app.parallel import workers
-from bci_app.study.anova import anova
-from bci_app.study.cells import cells_of
-from bci_app.study.folder import StudyFolder
-from bci_app.study.protocol import CONDITIONS, check_protocol
-from bci_app.study.result import StudyResult
-from bci_app.study.sitting import sit
-from bci_app.study.spreading import for_each
+from bci_app.studies.anova import anova
+from bci_app.studies.cells import cells_of
+from bci_app.studies.folder import StudyFolder
+from bci_app.studies.protocol import CONDITIONS, check_protocol
+from bci_app.studies.result import StudyResult
+from bci_app.studies.sitting import sit
+from bci_app.studies.spreading import for_each
 from bci_app.tasks.rig import Left, Options
 from drivers.errors import BadInput, suggest, warn
 from drivers.registry import split_address
@@ -102,7 +102,7 @@ def _analyse(folder: StudyFolder) -> StudyResult:
     cells = tuple(cell for own in for_each(partial(cells_of, folder), begun) for cell in own)
     if not cells:
         return _progress(folder)
-    from bci_app.study.report import write_files  # only the report waits for Matplotlib
+    from bci_app.studies.report import write_files  # only the report waits for Matplotlib
 
     result = replace(_progress(folder), cells=cells, anova=tuple(anova(cells)))
     return replace(result, files=write_files(folder, result))

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, TypeVar
 from pydantic import Field
 
 from bci_app.config import Config
-from bci_app.study.protocol import Step, named_settings, protocol_of, steps
+from bci_app.studies.protocol import Step, named_settings, protocol_of, steps
 from drivers.errors import BadInput
 from drivers.files.atomic import write_atomically
 from drivers.settings import Settings, validate

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from bci_app.analysis.metrics import itr
-from bci_app.study.folder import StudyFolder
-from bci_app.study.protocol import Step, conditions, order
-from bci_app.study.sitting import p300_model
+from bci_app.studies.folder import StudyFolder
+from bci_app.studies.protocol import Step, conditions, order
+from bci_app.studies.sitting import p300_model
 from bci_app.tasks.recorded import interval_of
 from bci_app.tasks.replay import replay_config, replay_recording
 from drivers.errors import BadInput, warn

@@ -8,11 +8,11 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from bci_app.reports.page import Notice, Part, Plot, Section, Table, page_bytes
-from bci_app.study.anova import Effect
-from bci_app.study.cells import MEASURES, Cell
-from bci_app.study.folder import ANOVA, REPORT, TABLE, StudyFolder
-from bci_app.study.protocol import Step, conditions, named_settings, order
-from bci_app.study.result import StudyResult
+from bci_app.studies.anova import Effect
+from bci_app.studies.cells import MEASURES, Cell
+from bci_app.studies.folder import ANOVA, REPORT, TABLE, StudyFolder
+from bci_app.studies.protocol import Step, conditions, named_settings, order
+from bci_app.studies.result import StudyResult
 from drivers.files.csv_out import csv_bytes
 
 _MOST_IN_LEGEND = 10

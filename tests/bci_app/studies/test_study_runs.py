@@ -11,8 +11,8 @@ from typer.testing import CliRunner
 
 from bci_app import BadInput, BciWarning, itr, load_config
 from bci_app.cli import study as command
-from bci_app.study import running
-from bci_app.study.running import study
+from bci_app.studies import running
+from bci_app.studies.running import study
 from bci_app.tasks.stage import Stage
 from drivers.files import read_recording
 from paradigms.screen import NoScreen

@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 
-from bci_app.study.cells import MEASURES, Cell
-from bci_app.study.protocol import CONDITIONS
+from bci_app.studies.cells import MEASURES, Cell
+from bci_app.studies.protocol import CONDITIONS
 
 FEWEST = 2
 _EFFECTS = {

@@ -4,9 +4,9 @@ from dataclasses import replace
 import pytest
 
 from bci_app import BadInput, load_config
-from bci_app.study.anova import anova
-from bci_app.study.cells import Cell
-from bci_app.study.protocol import order, step_config, steps
+from bci_app.studies.anova import anova
+from bci_app.studies.cells import Cell
+from bci_app.studies.protocol import order, step_config, steps
 
 # Yokoi et al.: right of 24, flashes and bit/s, for grid and RSVP.
 PAPER = {

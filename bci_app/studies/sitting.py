@@ -10,8 +10,8 @@ from bci_app.api import train
 from bci_app.config import Config
 from bci_app.decoding.model import Model
 from bci_app.model_file import check_destination, load_model
-from bci_app.study.folder import StudyFolder
-from bci_app.study.protocol import step_config, steps
+from bci_app.studies.folder import StudyFolder
+from bci_app.studies.protocol import step_config, steps
 from bci_app.tasks.calibration import record_calibration
 from bci_app.tasks.chooser import choosing
 from bci_app.tasks.flashing import CUED, boards
