@@ -9,6 +9,7 @@ import sys
 import tempfile
 import threading
 import time
+import warnings
 from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
@@ -21,7 +22,7 @@ from bci_app import remote
 from paradigms.frames import Beat
 from tests.support.browser import chromium
 
-TURNS, SECONDS = 6, 10
+TURNS, SECONDS = 8, 6
 work, condition = defaultdict(list), [None]
 
 
@@ -51,7 +52,7 @@ def take_turns(out: str) -> None:
                     for child in psutil.Process().children(recursive=True):
                         with suppress(psutil.NoSuchProcess):
                             child.suspend() if name == "closed" else child.resume()
-                    time.sleep(3)
+                    time.sleep(2)
                     condition[0] = name
                     time.sleep(SECONDS)
                     condition[0] = None
@@ -61,6 +62,7 @@ def take_turns(out: str) -> None:
 
 
 def main() -> None:
+    warnings.simplefilter("ignore", bci_app.BciWarning)
     watch_frames()
     print(f"{'ms a frame':20}{'closed: median':>15}{'p99':>7}{'open: median':>14}{'p99':>7}{'open / closed p99':>19}")
     for preset in sys.argv[1:] or ("grid", "speller"):

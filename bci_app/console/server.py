@@ -2,9 +2,7 @@
 
 import asyncio
 import logging
-import os
 import secrets
-import sys
 import time
 import webbrowser
 from contextlib import suppress
@@ -21,12 +19,12 @@ from tornado import httpserver, ioloop, netutil, web
 from bci_app import remote
 from bci_app.console.page import FONT, Page
 from bci_app.console.watch import Watch
+from bci_app.priority import priority
 from drivers.errors import BadInput
 
 log = logging.getLogger(__name__)
 
 _UPDATE_SECONDS = 0.25  # as often as the recording is written
-_BELOW_NORMAL_PRIORITY = 0x4000
 _TEMPLATE = f"""{{% block postamble %}}<style>
 @font-face {{ font-family: Japanese; src: url(/font/{sans_path().name}); unicode-range: U+2190-21FF, U+3000-FFEF }}
 html {{ --bokeh-base-font: {FONT} }}
@@ -58,10 +56,9 @@ class _Guarded(BokehTornado):
 
 def serve(folder: Path, port: int, browser: bool) -> None:
     """Wait for a run that records into `folder`, and show it until Ctrl+C."""
-    _give_way()
     for name in ("bokeh", "tornado"):
         logging.getLogger(name).setLevel(logging.CRITICAL)  # their messages would hold the token
-    with suppress(KeyboardInterrupt):
+    with suppress(KeyboardInterrupt), priority(high=False):
         if not (recording := remote.running_in(folder)):
             log.info("Waiting for a run that records into %s. Ctrl+C ends this.", folder)
         while not recording:
@@ -100,13 +97,3 @@ async def _serve(watch: Watch, port: int, browser: bool) -> None:
         with suppress(OSError):  # a finished recording may be moved away
             watch.update()
         await asyncio.sleep(_UPDATE_SECONDS)
-
-
-def _give_way() -> None:
-    """The run gets the processor first."""
-    if sys.platform == "win32":
-        import ctypes
-
-        ctypes.windll.kernel32.SetPriorityClass(ctypes.c_void_p(-1), _BELOW_NORMAL_PRIORITY)
-    else:
-        os.nice(19)

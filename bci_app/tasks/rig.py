@@ -25,6 +25,7 @@ from bci_app.acquisition.intake import POLL_SECONDS, Intake
 from bci_app.acquisition.recorder import FLUSH_SECONDS, Recorder
 from bci_app.config import Config
 from bci_app.light_delay import stored_delay
+from bci_app.priority import priority
 from bci_app.timekeeping import RealTime, SimulatedTime, Time
 from drivers.errors import BadInput, suggest, warn
 from drivers.lsl_scope import configure_lsl
@@ -164,6 +165,8 @@ class Rig:
             self._person.send(self.time.now(), event)
 
     def _start(self, stack: ExitStack) -> None:
+        if not self.options.headless:
+            stack.enter_context(priority(high=True))  # before any thread starts, since on Linux each has its own
         context = Context(self.time.now, self.config.device, self.config.file)
         if unknown := sorted(set(context.devices) - set(known := [*SOURCES.entries(), *OUTPUTS.entries()])):
             raise BadInput(f"There is no driver for the settings 'device.{unknown[0]}'. {suggest(unknown[0], known)}")

@@ -66,9 +66,7 @@ def _check(config: Config, options: Options, model: Model) -> None:
             "Leave those as the preset 'wheelchair' has them."
         )
     if options.arm and model.quality.simulated and split_address(options.source or config.source or "")[0] != "sim":
-        raise BadInput(
-            "This model is of a simulated person, so it cannot arm a real rider's chair. Calibrate the rider."
-        )
+        raise BadInput("This model is of a simulated person, so it cannot arm a real chair. Calibrate the rider.")
     if options.arm and not model.quality.above_chance:
         raise BadInput("This model is no better than chance, so it cannot arm a chair. Calibrate again.")
 

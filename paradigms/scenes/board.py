@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+from psychopy import visual
 
 from paradigms.layout import Layout, hues
 from paradigms.pictures import load_picture
@@ -11,6 +12,7 @@ from paradigms.scenes.parts import DIM, TEXT, UNLIT, Colour, Labels, circle, ems
 from paradigms.views import Board, Point
 
 _RSVP_CELL = 0.42
+_MANY = 16
 _BOX_PIXELS = (400, 300)
 _UNLIT_TEXT: Colour = (0.36, 0.36, 0.36)  # thin strokes need more light than an arrow does
 ARROW = np.array([(0.5, 0), (0.05, 0.42), (0.05, 0.17), (-0.5, 0.17), (-0.5, -0.17), (0.05, -0.17), (0.05, -0.42)])
@@ -29,6 +31,7 @@ class BoardScene:
         self._hues = dict(zip(layout.choices, hues(len(places)), strict=True))
         self._lit = {choice: self._symbol(choice, lit=True) for choice in layout.choices}
         self._unlit = {choice: self._symbol(choice, lit=False) for choice in layout.choices if layout.columns}
+        self._backdrops: dict[frozenset[str], Any] = {}
         self._frame = shape(window, rectangle(*np.multiply(self._cell, 0.96)), centre, None, TEXT)
         self._shade = shape(window, rectangle(*np.multiply(self._cell, 0.9)), centre, (0, 0, 0))
         self._shade.opacity = 0.55
@@ -38,7 +41,11 @@ class BoardScene:
 
     def draw(self, view: Board, labels: Labels) -> None:
         bright, reads = (*view.lit, view.marked) if view.marked else view.lit, dict(view.labels)
-        for choice in (*(each for each in self._unlit if each not in bright), *bright):
+        dark = [choice for choice in self._unlit if choice not in bright]
+        if len(self._unlit) > _MANY:
+            self._backdrop(frozenset(reads)).draw()
+            dark = [choice for choice in dark if choice in reads or choice in view.dimmed]
+        for choice in (*dark, *bright):
             lit = choice in bright
             if choice in reads:
                 colour = self._hues[choice] if lit else _UNLIT_TEXT
@@ -55,6 +62,16 @@ class BoardScene:
             self._frame.draw()
         elif self._fixation and not bright:
             self._fixation.draw()
+
+    def _backdrop(self, without: frozenset[str]) -> Any:
+        """The unlit symbols as one image: drawn one by one, a speller's would take half a frame."""
+        if without not in self._backdrops:
+            parts = [part for choice, each in self._unlit.items() if choice not in without for part in each]
+            self._backdrops[without] = visual.BufferImageStim(
+                self._window, stim=parts, interpolate=False, autoLog=False
+            )
+            self._window.clearBuffer()
+        return self._backdrops[without]
 
     def _symbol(self, choice: str, lit: bool) -> list[Any]:
         window, at, (width, height) = self._window, self._at[choice], self._cell
