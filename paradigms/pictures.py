@@ -3,6 +3,8 @@
 import warnings
 from typing import Any
 
+import numpy as np
+
 from paradigms.screen import ScreenError
 
 MAX_PIXELS = 64_000_000
@@ -18,9 +20,10 @@ def load_picture(path: str, longest: int = 1024) -> Any:
             with Image.open(path) as image:
                 if image.width * image.height > MAX_PIXELS:
                     raise ValueError(f"it has over {MAX_PIXELS // 10**6} million pixels")
-                if image.mode.startswith("I;16"):
-                    image = image.point(lambda value: value / 256)
-                upright = ImageOps.exif_transpose(image).convert("RGBA")
+                upright = ImageOps.exif_transpose(image)
+        if upright.mode.startswith("I;16"):
+            upright = Image.fromarray((np.asarray(upright) >> 8).astype(np.uint8))
+        upright = upright.convert("RGBA")
     except FileNotFoundError:
         raise ScreenError(f"The picture {path} does not exist. Correct its name, or put it there.") from None
     except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:

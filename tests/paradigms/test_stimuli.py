@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
+from PIL import Image
 
-from paradigms.images import landscape, psnr, with_noise
+from paradigms.images import landscape, load_image, psnr, with_noise
 from paradigms.sound import RATE
 from paradigms.tones import BLOCK, Playback, gap_tone
 
@@ -40,3 +41,11 @@ def test_playback_allows_for_latency_and_drift():
         start = playback.start_time()
     assert start + 60 == pytest.approx(5 + 60 / 0.999, abs=0.003)
     assert not playback.slips
+
+
+def test_sixteen_bit_and_transparent_images_keep_their_shades():
+    Image.fromarray(np.full((4, 6), 0x4000, np.uint16)).save("deep.png")
+    Image.new("RGBA", (1200, 300), (255, 0, 0, 0)).save("clear.png")
+    assert (load_image("deep.png") == 0x40).all()
+    assert load_image("clear.png").shape == (150, 600, 3)
+    assert (load_image("clear.png") == 128).all()
