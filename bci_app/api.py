@@ -29,6 +29,7 @@ from paradigms.screen import has_display
 log = logging.getLogger(__name__)
 
 _UPDATE_SELECTIONS = 4
+_DEMO_TEXTS = {"en": "thank you.", "ja": "ありがとう。"}
 
 PathLike = str | Path
 ConfigLike = str | Path | Config
@@ -115,7 +116,9 @@ def run(
     if config.task in EXPERIMENTS:
         if model or config.run.selections:
             raise BadInput("An experiment has no model or selections. Its length is oddball.runs or gap.repeats.")
-        return EXPERIMENTS[config.task](config, options)
+        result = EXPERIMENTS[config.task](config, options)
+        log.info("Analyse it with %s.", "bci erp" if config.task == "image-oddball" else "other people's by bci decode")
+        return result
     if model is None:
         if (source or config.source or "sim").casefold() != "sim":
             raise BadInput("A run needs a model. Make one with bci calibrate, and give it with --model.")
@@ -136,6 +139,8 @@ def demo(
     if config.task in EXPERIMENTS:
         return run(config, source="sim", headless=headless or not has_display(), wait=wait, out=out, seed=seed)
     cued = config.task == "selection"
+    if config.task == "speller" and not config.sim.text and not config.run.selections:
+        config = load_config(config, {"sim.text": _DEMO_TEXTS.get(config.speller.language, "")})
     if config.task != "wheelchair" and not config.sim.text:
         config = load_config(config, {"run.selections": config.run.selections or 8})
     if not headless and not has_display():
@@ -191,6 +196,8 @@ def simulate(
     if recording and auc is not None:
         raise BadInput("A recording has its own AUC. Give either a recording or an AUC.")
     config = load_config(config, {"decision.policy": policy} if policy else {})
+    if config.task in ("switch", *EXPERIMENTS):
+        raise BadInput(f"The task '{config.task}' makes no P300 selections. Use bci run with --source sim --headless.")
     if not 1 <= selections <= MAX_SELECTIONS:
         raise BadInput(f"{selections} selections cannot be simulated. Give 1 to {MAX_SELECTIONS}.")
     person = read_recording(recording, config.file) if recording else config.sim.auc if auc is None else auc

@@ -19,6 +19,7 @@ class Message:
     title: str
     body: str = ""
     footer: str = ""
+    banner: str = ""
 
 
 @dataclass(frozen=True)

@@ -142,7 +142,7 @@ def info(values: dict[str, Any], as_json: bool) -> None:
         return
     for key, value in values.items():
         if value is not None and not (key == "channel_kinds" and set(value) == {"eeg"}):
-            _say(f"{key.replace('_', ' '):<14}{_plain(value)}")
+            _say(f"{key.replace('_', ' '):<15} {_plain(value)}")
 
 
 def _plain(value: Any) -> str:

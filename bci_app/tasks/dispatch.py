@@ -18,7 +18,7 @@ from bci_app.tasks.switch.scanning import scan_words
 from bci_app.tasks.switch.training import train_switch
 from bci_app.tasks.wheelchair import ride
 from bci_app.tasks.words import run_words
-from drivers.errors import BadInput
+from drivers.errors import BadInput, warn
 from drivers.files import Recording
 
 EXPERIMENTS = {"image-oddball": run_image_oddball, "auditory-gap": run_auditory_gap}
@@ -46,6 +46,11 @@ def train_on(recordings: Sequence[Recording], config: Config, stored: AnyModel |
     from bci_app.tasks.training import train_model  # only training waits for scikit-learn
     from bci_app.tasks.updating import update_model
 
+    own = first.metadata.get("config") or {}
+    if not stored and own.get("decoder", {}).get("classifier") == "peaks" != config.decoder.classifier:
+        warn(
+            f"This trains our decoder. For the published method that {first.path.name} used, add --config words-paper."
+        )
     assert not isinstance(stored, SwitchModel)
     return update_model(stored, recordings, config) if stored else train_model(recordings, config)[0]
 
@@ -61,6 +66,8 @@ def run_task(config: Config, options: Options, model: AnyModel, cued: bool, prio
         return (run_switch if config.task == "switch" else scan_words)(config, options, model, cued=cued)
     if config.task == "switch":
         raise BadInput("This is a P300 model, not a switch. Make one with bci calibrate switch.")
+    if config.decoder.classifier == "peaks" and model.features.kind != "peaks":
+        warn("This model is not the word paper's, so no trial gets a verdict. Train with --config words-paper.")
     if config.task == "selection":
         return run_online(config, options, model, cued=cued, prior=prior)
     task = {"wheelchair": ride, "words": run_words, "speller": run_speller}[config.task]

@@ -54,6 +54,8 @@ def _images(settings: OddballSettings) -> dict[str, _Image]:
         raise BadInput(str(error)) from None
     kinds: list[tuple[np.ndarray, dict[str, Any]]] = [(frequent, {"class": "nontarget"})]
     if settings.noise == "none":
+        if np.array_equal(frequent, rare):
+            raise BadInput("The rare image is the same as the frequent one. Give another, or set oddball.noise.")
         kinds.append((rare, {"class": "target"}))
     for level in settings.psnr if settings.noise != "none" else ():
         noisy = with_noise(frequent, settings.noise, level, np.random.default_rng(round(10 * level)))
@@ -90,7 +92,7 @@ class _Session:
             return {"rare": sum(self.shown), "counted": self._counts}
         hits = [seconds for trial, seconds in self._reactions.items() if self.shown[trial]]
         figures = {"rare": sum(self.shown), "hits": len(hits), "false_alarms": len(self._reactions) - len(hits)}
-        return {**figures, "median_reaction_s": statistics.median(hits) if hits else None}
+        return {**figures, "median_reaction_s": round(statistics.median(hits), 3) if hits else None}
 
     def _trial(self, stage: Stage, image: _Image) -> None:
         rig, frames = stage.rig, stage.refresh.frames

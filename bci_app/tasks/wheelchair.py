@@ -65,10 +65,15 @@ def _check(config: Config, options: Options, model: Model) -> None:
             "An armed chair needs idle detection, decision.guess = false and a threshold of 0.9 or more. "
             "Leave those as the preset 'wheelchair' has them."
         )
-    if options.arm and model.quality.simulated and split_address(options.source or config.source or "")[0] != "sim":
-        raise BadInput("This model is of a simulated person, so it cannot arm a real chair. Calibrate the rider.")
+    scheme = split_address(options.source or config.source or "")[0]
+    if options.arm and model.quality.simulated and scheme != "sim":
+        raise BadInput("This model is of a simulated person, so it cannot arm a rider's chair. Calibrate the rider.")
     if options.arm and not model.quality.above_chance:
         raise BadInput("This model is no better than chance, so it cannot arm a chair. Calibrate again.")
+    if options.arm and (scheme in ("sim", "file") or options.headless):
+        warn("No rider is steering, so an armed chair will move by itself: keep its seat empty. Ctrl+C stops it.")
+    if options.arm and decision.false_commands > 1:
+        warn(f"decision.false_commands allows {decision.false_commands:g} unwanted moves an hour. Set it under 1.")
 
 
 def _switch_model(config: Config) -> SwitchModel | None:
@@ -138,7 +143,11 @@ class _Ride:
 
     def account(self) -> dict[str, object]:
         counts = self._helm.counts
-        figures = {"moves": counts["move"], "refused": counts["refused"], "seconds": self._ended - self._began}
+        figures = {
+            "moves": counts["move"],
+            "refused": counts["refused"],
+            "seconds": round(self._ended - self._began, 1),
+        }
         if chair := self._simulated:
             return {**figures, "goal_reached": chair.at_goal, "collisions": chair.collisions}
         return {**figures}

@@ -18,9 +18,10 @@ from bci_app.tasks.results import Result, Selection
 from bci_app.tasks.rig import Options, Rig
 from bci_app.tasks.stage import KEYS, Stage
 from bci_app.tasks.voice import Voice
+from drivers.errors import warn
 from drivers.files.csv_out import csv_bytes
 from paradigms.layout import Stimulus, rsvp
-from paradigms.views import Board, View
+from paradigms.views import Board, Message, View
 
 log = logging.getLogger(__name__)
 
@@ -52,6 +53,11 @@ class Aid:
         self._said: list[tuple[str, str]] = []
         self._path: list[str] = []
         self._idle, self._verdict = 0, ""
+        self._unwanted: set[str] = set()
+        self._alarms = {word.casefold() for word in self._settings.alarms}
+        words = self._settings.words(rig.config.layout.choices)
+        if self._alarms and self._alarms.isdisjoint(map(str.casefold, words)):
+            warn("None of the words sounds the alarm. Name yours in aid.alarms, or set that to [] for no alarm.")
 
     @property
     def boards(self) -> list[Board]:
@@ -72,7 +78,7 @@ class Aid:
 
     def take(self, selection: Selection) -> Board:
         """Act on a selection, and give the board that shows it."""
-        word, board = selection.choice, self.board
+        word, board = None if selection.choice in self._unwanted else selection.choice, self.board
         self._idle = self._idle + 1 if word is None else 0
         if word is None:
             self._path = self._path if self._idle < _PATIENCE else []
@@ -90,6 +96,7 @@ class Aid:
         """The word paper's verdict on one trial."""
         wanted = None if observation is None else observation.score > 0
         self._rig.emit(self._rig.time.now(), {"event": "verdict", "shown": list(stimulus), "wanted": wanted})
+        (self._unwanted.difference_update if wanted else self._unwanted.update)(stimulus)
         verdict = {None: "dropped (movement)", True: "wanted", False: "not wanted"}[wanted]
         self._verdict = f"{' '.join(stimulus)}: {verdict}"
 
@@ -103,7 +110,7 @@ class Aid:
         self._journal.content = csv_bytes([("time", "word"), *self._said])
         self._path = []
         self._voice.say(word)
-        if word.casefold() in map(str.casefold, self._settings.alarms) and not self._voice.alarm:
+        if word.casefold() in self._alarms and not self._voice.alarm:
             self._voice.alarm = True
             rig.emit(rig.time.now(), {"event": "alarm", "on": True})
             log.warning("%s: the alarm sounds until Enter is pressed in the window.", word)
@@ -114,11 +121,9 @@ class Aid:
             self._rig.emit(self._rig.time.now(), {"event": "alarm", "on": False})
 
     def _decorated(self, view: View) -> View:
-        if not isinstance(view, Board):
-            return view
-        if view.lit:
-            self._verdict = ""
-        if self._verdict or self._voice.alarm:
-            banner = "CALLING. Carer: press Enter." if self._voice.alarm else ""
-            return replace(view, text=self._verdict or view.text, banner=banner)
+        if isinstance(view, Board) and self._verdict:
+            self._verdict = "" if view.lit else self._verdict
+            view = replace(view, text=self._verdict or view.text)
+        if isinstance(view, Board | Message) and self._voice.alarm:
+            return replace(view, banner="CALLING. Carer: press Enter.")
         return view

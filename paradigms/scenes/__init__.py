@@ -39,6 +39,8 @@ class Scenes:
                     part.draw()
             case Gauge():
                 self._gauge.draw(view, self._labels)
+        if isinstance(view, Message | Board):
+            self._labels.draw(view.banner, (0, -0.44), 0.05, ALARM)
 
     def clear(self) -> None:
         """Free the stimuli while their window still exists."""
@@ -62,9 +64,8 @@ class Scenes:
             if chair.plan not in self._chairs:
                 self._chairs[chair.plan] = ChairScene(self._window, chair.plan, (self._width - side) / 2, side)
             self._chairs[chair.plan].draw(chair, self._labels)
-        heading = view.banner or view.heading
-        height = min(0.042, 0.92 * self._width / max(ems(heading), 1))
-        self._labels.draw(heading, (0, 0.445), height, ALARM if view.banner else TEXT)
-        self._labels.draw(view.footer, (0, -0.445), 0.024, DIM)
+        height = min(0.042, 0.92 * self._width / max(ems(view.heading), 1))
+        self._labels.draw(view.heading, (0, 0.445), height, TEXT)
+        self._labels.draw("" if view.banner else view.footer, (0, -0.445), 0.024, DIM)
         if view.progress is not None:
             self._progress.draw(view.progress)

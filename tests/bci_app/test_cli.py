@@ -81,6 +81,7 @@ def test_an_earlier_model_is_kept(bci, calibration):
         ("calibrate grid --source sim --headless -o plain.xdf/new.json", "cannot be written"),
         ("record --source sim --seconds 1 -o plain.xdf", "never overwritten"),
         ("record --source sim --seconds nan -o new.xdf", "cannot last"),
+        ("simulate switch", "no P300 selections"),
         ("simulate rsvp --auc 1.2", "0.5"),
         ("simulate rsvp --policy best", "rb-sr-arq"),
         ("info absent.xdf", "does not exist"),

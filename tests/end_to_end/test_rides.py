@@ -53,3 +53,4 @@ def test_a_fault_of_the_chair_ends_a_headless_ride(calibration, emulator, fault,
         wait_until(lambda: chair.commands[-1][1:] == (0, 0), 2)
     assert process.returncode == 1
     assert reason in errors
+    assert "keep its seat empty" in errors

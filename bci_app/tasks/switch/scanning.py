@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from bci_app.config import Config
 from bci_app.decoding.switch.model import SwitchModel
+from bci_app.decoding.switch.spectra import HOP_SECONDS, WINDOW_SECONDS
 from bci_app.tasks.live_decoder import STEP_SECONDS
 from bci_app.tasks.online import check_wishes, online_rig, selection_count
 from bci_app.tasks.results import Result, Selection
@@ -32,7 +33,7 @@ def scan_words(config: Config, options: Options, model: SwitchModel, *, cued: bo
         with rig.time.every(STEP_SECONDS, switch.step), staged(rig, aid.boards) as stage, aid.working(stage):
             stage.introduce("Words", f"{ACTS[model.act]} while your word shows.", flashing=False)
             for wish in itertools.islice(wishes, selection_count(config, options, cued)):
-                word, offered = _scan(stage, aid.board, switch, onsets, wish, model.act)
+                word, offered = _scan(stage, aid.board, switch, onsets, wish, model)
                 selections.append(Selection(word, offered, model.quality.methods[model.quality.method].correct))
                 board = aid.take(selections[-1])
                 stage.hold(board, config.timing.feedback if word else 0, {"event": "selection", "choice": word})
@@ -41,21 +42,27 @@ def scan_words(config: Config, options: Options, model: SwitchModel, *, cued: bo
 
 
 def _scan(
-    stage: Stage, board: Board, switch: LiveSwitch, onsets: deque[float], wish: str, act: str
+    stage: Stage, board: Board, switch: LiveSwitch, onsets: deque[float], wish: str, model: SwitchModel
 ) -> tuple[str | None, int]:
-    """The word that showed when the act began, and how many were offered. `wish` is for a simulated person."""
-    rig, offers = stage.rig, []
-    for word in board.layout.choices * _ROUNDS:
-        heading = "" if switch.in_contact else "No contact: check the electrode"
-        view = replace(board, marked=word, heading=heading)
+    """The word that showed when the act began, and how many were offered. `wish` is for a simulated person.
+
+    A press comes some time after its act, so the last word is followed by a blank in which it can still arrive.
+    """
+    rig, words = stage.rig, board.layout.choices * _ROUNDS
+    offers: list[tuple[float, str | None]] = []
+    for word in (*words, None):
+        view = replace(board, marked=word, heading="" if switch.in_contact else "No contact: check the electrode")
         stage.frame(view, {"event": "offer", "choice": word})
         offers.append((stage.flipped_at + _QUICKEST_REACTION, word))
-        rig.perform(act if word == wish else None)
-        for _ in range(stage.refresh.frames(rig.config.switch.dwell)):
+        rig.perform(model.act if word == wish else None)
+        seconds = rig.config.switch.dwell if word else WINDOW_SECONDS + model.presses.smoothing * HOP_SECONDS
+        for _ in range(stage.refresh.frames(seconds)):
             if stage.interlude():
                 onsets.clear()
             stage.frame(view)
-            if onsets and (onset := onsets.popleft()) >= offers[0][0] - 0.5:
-                rig.perform(None)
-                return next((word for since, word in offers[::-1] if since <= onset), offers[0][1]), len(offers)
-    return None, len(offers)
+            if onsets:
+                onset = onsets.popleft()
+                if taken := next((offered for since, offered in offers[::-1] if since <= onset), None):
+                    rig.perform(None)
+                    return taken, min(len(offers), len(words))
+    return None, len(words)

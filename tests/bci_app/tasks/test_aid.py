@@ -36,7 +36,7 @@ def markers(result, event):
 
 def test_menus_lead_to_words_which_are_logged_as_text(run, calibration):
     wishes = ["body", "=1+1", "", "body", "←", "食事", "body", "", "", "食事"]
-    menu = {"choices": ["食事", "body", "no"], "aid.menus.body": ["=1+1", "stop"]}
+    menu = {"choices": ["食事", "body", "call"], "aid.menus.body": ["=1+1", "stop"]}
     result = run("words", wishes=wishes, **menu, **{"run.selections": len(wishes)})
     assert [each.choice or "" for each in result.selections] == wishes
     rows = csv.DictReader(Path(result.details["log"]).read_text("utf-8-sig").splitlines())
@@ -45,7 +45,11 @@ def test_menus_lead_to_words_which_are_logged_as_text(run, calibration):
 
 
 def test_call_rings_until_it_is_acknowledged_and_choosing_goes_on(run, views, monkeypatch):
-    monkeypatch.setattr(NoScreen, "keys", lambda self: ["return"] * (self.beat.frames == 2400))
+    monkeypatch.setattr(
+        NoScreen,
+        "keys",
+        lambda self: ["return"] * (self.beat.frames == 2400) + ["p"] * (self.beat.frames in (2000, 2100)),
+    )
     result = run("words", wishes=["CALL", "", "TV", "", ""], **{"run.selections": 5})
     ringing = [frame for frame, view in enumerate(views) if getattr(view, "banner", "")]
     assert ringing == list(range(ringing[0], 2400))
@@ -132,4 +136,20 @@ def test_files_are_found_beside_their_config(run):
 def test_a_bad_menu_is_named_before_the_run(run, settings, message):
     with pytest.raises(BadInput, match=message):
         run("words", **settings)
+    assert not Path("recordings").exists()
+
+
+def test_a_menu_that_cannot_call_anyone_gets_a_warning(run):
+    with pytest.warns(BciWarning, match="None of the words sounds the alarm"):
+        run("words", choices=["はい", "呼ぶ"], **{"run.selections": 1})
+
+
+def test_the_papers_preset_with_another_kind_of_model_says_so(run):
+    with pytest.warns(BciWarning, match="--config words-paper"):
+        run("words-paper", **{"run.selections": 1, "sim.channels": load_config().sim.channels})
+
+
+def test_a_bad_speller_is_named_before_its_calibration():
+    with pytest.raises(BadInput, match="'delete'"):
+        bci_app.calibrate(load_config("speller", {"choices": ["a", "b"]}), source="sim", headless=True)
     assert not Path("recordings").exists()

@@ -17,6 +17,7 @@ from bci_app.tasks.switch.replay import read_all, replay_switch
 from bci_app.tasks.switch.training import cut_windows, train_switch
 from drivers.files import read_recording
 from drivers.outputs.sim_chair import SimulatedChair
+from paradigms.screen import NoScreen
 
 
 @pytest.fixture(scope="module")
@@ -141,3 +142,21 @@ def test_three_real_sets_with_one_setting(data):
     shares = [bci_app.replay(each / "test.vhdr", bci_app.train(each / "calibration.vhdr")).accuracy for each in sets]
     assert len(shares) == 3
     assert np.mean(shares) >= 0.87
+
+
+@pytest.mark.parametrize(("late", "expected"), [(19.6, ["パソコン", None]), (20.6, [None, None])])
+def test_an_act_at_the_end_of_a_scan_is_never_given_to_the_next_word(switch, monkeypatch, late, expected):
+    perform, keys, rigs = Rig.perform, NoScreen.keys, []
+    monkeypatch.setattr(Rig, "perform", lambda self, act: rigs or rigs.append((self, self.time.now())))
+
+    def acting(screen):
+        for rig, began in rigs:
+            for delay, act in ((late, "clench"), (late + 1, None)):
+                if round((rig.time.now() - began - delay) * 60) == 0:
+                    perform(rig, act)
+        return keys(screen)
+
+    monkeypatch.setattr(NoScreen, "keys", acting)
+    config = load_config("words", {"run.selections": 2, "sim.channels": ["Fp1"]})
+    result = bci_app.run(config, source="sim", model=switch[0], headless=True, seed=0)
+    assert [each.choice for each in result.selections] == expected

@@ -154,7 +154,7 @@ def test_an_exception_stops_the_chair(ride, monkeypatch, under_way):
 )
 def test_unsafe_settings_are_refused(ride, settings, message):
     with pytest.raises(BadInput, match=message):
-        ride(arm=True, **settings)
+        ride(arm="outputs" not in settings, **settings)
 
 
 def test_a_simulated_persons_model_cannot_arm_a_real_riders_chair(calibration):
