@@ -32,10 +32,10 @@ def doctor(
     if not 2 <= seconds <= 30:
         raise BadInput(f"The source cannot be checked for {seconds:g} s. Give 2 to 30.")
     if timing:
-        if not source or (headless and scheme != "sim"):
-            raise BadInput(
-                "--timing needs a screen, and the amplifier that the photodiode is on. Give it with --source."
-            )
+        if headless and source and scheme != "sim":
+            raise BadInput("--timing needs a screen to flash. Leave out --headless.")
+        if not source:
+            raise BadInput("--timing needs the amplifier that the photodiode is on. Give it with --source.")
         preflight(config, headless)
     if scheme == "sim":
         channels = dict.fromkeys([*config.sim.channels, *["Photodiode"] * timing])

@@ -47,10 +47,10 @@ def study(
     if as_json:
         print(json.dumps(result.as_json(), allow_nan=False))
     else:
-        _print(result)
+        _print(result, participant)
 
 
-def _print(result: "StudyResult") -> None:
+def _print(result: "StudyResult", asked: str | None) -> None:
     if result.simulated:
         print("Simulated people.")
     if result.cells:
@@ -60,6 +60,7 @@ def _print(result: "StudyResult") -> None:
         table(*result.anova_table())
     lines = [*result.notes, *["Left early. The same command goes on from the unfinished step."] * result.left]
     lines.append(f"Complete: {len(result.complete)} of {len(result.complete) + len(result.remaining)} participants.")
-    lines += [f"Next: {code}, {steps[0]}." for code, steps in result.remaining.items()][:1]
+    waiting = sorted(result.remaining, key=lambda code: code.casefold() != (asked or "").casefold())
+    lines += [f"Next: {code}, {result.remaining[code][0]}." for code in waiting[:1]]
     lines += [f"{label}: {path}" for label, path in zip(("Table", "ANOVA", "Report"), result.files, strict=False)]
     print(*map(printable, lines), sep="\n")

@@ -93,7 +93,9 @@ async def _serve(watch: Watch, port: int, browser: bool) -> None:
     if browser:
         asyncio.get_running_loop().run_in_executor(None, webbrowser.open, address)
     while True:
-        state = await asyncio.to_thread(remote.ask, watch.recording)
+        before, state = state, await asyncio.to_thread(remote.ask, watch.recording)
+        if before and not state and not watch.recording.with_suffix(remote.SUFFIX).exists():
+            log.info("That run has ended. For the next, press Ctrl+C and start bci console again.")
         with suppress(OSError):  # a finished recording may be moved away
             watch.update()
         await asyncio.sleep(_UPDATE_SECONDS)

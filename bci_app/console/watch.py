@@ -74,9 +74,9 @@ class Watch:
             self._selection.setdefault("target", marker["choice"])
             for shown, epoch in self._selection.pop("epochs", ()):
                 self._file(self._selection, shown, epoch)
-        if event in _NOTED:
+        if event in _NOTED or (event == "cue" and self.metadata.get("kind") == "calibration"):
             minutes, seconds = divmod(round(time - (self._began or time)), 60)
-            what = marker.get(_NOTED[event], "")
+            what = marker.get(_NOTED.get(event, "target"), "")
             wanted = self._selection.get("cued", "") if event == "selection" else ""
             self.happenings.appendleft(
                 (f"{minutes}:{seconds:02}", event, "none" if what is None else str(what), wanted)

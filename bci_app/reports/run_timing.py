@@ -46,7 +46,12 @@ def timing(recording: Recording) -> Iterator[Part]:
 def _screen(recording: Recording) -> Iterator[Part]:
     markers = [marker for _, marker in recording.markers]
     for screen in [each for each in markers if each["event"] == "screen" and "hz" in each][:1]:
-        yield f"The screen ran at {screen['hz']:.1f} Hz, {'with' if screen.get('vsync') else 'without'} vertical sync."
+        how = f"{screen['hz']:.1f} Hz, {'with' if screen.get('vsync') else 'without'} vertical sync"
+        yield (
+            "The run was headless: it had no screen."
+            if recording.metadata.get("headless")
+            else f"The screen ran at {how}."
+        )
         if "flash_frames" in screen:
             lit, dark = (1000 * screen[key] / screen["hz"] for key in ("flash_frames", "dark_frames"))
             yield f"Planned: a flash of {lit:.1f} ms every {lit + dark:.1f} ms."

@@ -60,6 +60,8 @@ def run_task(config: Config, options: Options, model: AnyModel, cued: bool, prio
         raise BadInput(f"The task '{config.task}' takes no priors from outside. Leave `prior` out.")
     if config.switch.model and config.task != "wheelchair":
         raise BadInput("--switch stops a wheelchair. To scan words with a switch, give it as --model.")
+    if not model.quality.above_chance:
+        warn("This model was no better than chance in its calibration: do not rely on it. Calibrate again.")
     if isinstance(model, SwitchModel):
         if config.task not in ("switch", "words"):
             raise BadInput("This model is a switch, which serves the presets switch and words. Give a P300 model.")

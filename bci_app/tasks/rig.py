@@ -1,19 +1,13 @@
 """Everything that runs behind the screen: source, buffer, recording and outputs."""
 
-import itertools
 import logging
-import platform
-import re
 import secrets
-import signal
-import threading
 import zlib
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +20,8 @@ from bci_app.acquisition.recorder import FLUSH_SECONDS, Recorder
 from bci_app.config import Config
 from bci_app.light_delay import stored_delay
 from bci_app.priority import priority
+from bci_app.tasks.interrupts import interrupting
+from bci_app.tasks.run_files import fresh_path, versions
 from bci_app.timekeeping import RealTime, SimulatedTime, Time
 from drivers.errors import BadInput, suggest, warn
 from drivers.lsl_scope import configure_lsl
@@ -186,8 +182,8 @@ class Rig:
         self.info = source.open()
         self._check(self.info)
         self._allow_for_light()
-        stack.enter_context(self._catching_signals())
-        self.path = self._path or self._fresh_path()
+        stack.enter_context(interrupting(partial(setattr, self, "interrupted", True)))
+        self.path = self._path or fresh_path(self.options.folder, self.config.name, self._kind)
         recorder = Recorder(self.path, self.info, self._metadata(), sync=not self.time.simulated)
         stack.callback(recorder.close)
         self.listeners += [recorder.send, _log_device]
@@ -254,45 +250,17 @@ class Rig:
             self._person = source
         return source
 
-    @contextmanager
-    def _catching_signals(self) -> Iterator[None]:
-        """Make Ctrl+C and a polite kill end the run as Esc does."""
-
-        def interrupt(number: int, frame: object) -> None:
-            self.interrupted = True
-
-        names = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
-        ours = threading.current_thread() is threading.main_thread()
-        numbers = [getattr(signal, name) for name in names if ours and hasattr(signal, name)]
-        before = {
-            number: signal.signal(number, interrupt)
-            for number in numbers
-            if signal.getsignal(number) is not signal.SIG_IGN or number == signal.SIGINT  # respect nohup
-        }
-        try:
-            yield
-        finally:
-            for number, handler in before.items():
-                signal.signal(number, handler)
-
-    def _fresh_path(self) -> Path:
-        name = re.sub(r"[^\w-]+", "-", self.config.name)[:60]
-        stem = f"{name}-{self._kind}-{datetime.now():%Y%m%d-%H%M%S}"
-        folder = self.options.folder
-        paths = (folder / f"{stem}{f'-{count}' if count > 1 else ''}.xdf" for count in itertools.count(1))
-        return next(path for path in paths if not path.exists())
-
     def _metadata(self) -> dict[str, Any]:
-        packages = ("bci-app", "numpy", "scipy", "scikit-learn", "pylsl", "psychopy-lib")
         return {
             "kind": self._kind,
             "started": datetime.now().astimezone().isoformat(timespec="seconds"),
             "source": self._address,
             "simulated": self.simulated,
             "seed": self._seed,
+            "headless": self.options.headless,
             "light_delay": self.light_delay,
             "config": self.config.model_dump(mode="json"),
-            "versions": {"python": platform.python_version()} | {name: _version(name) for name in packages},
+            "versions": versions(),
             **self._notes,
         }
 
@@ -313,10 +281,3 @@ def _log_device(time: float, event: Marker) -> None:
         log.info("Battery: %.2f V", volts)
     if impedances := event.get("impedance_kohm"):
         log.info("Impedance in kΩ: %s", ", ".join(f"{name} {value:.0f}" for name, value in impedances.items()))
-
-
-def _version(package: str) -> str | None:
-    try:
-        return metadata.version(package)
-    except metadata.PackageNotFoundError:
-        return None

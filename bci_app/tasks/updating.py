@@ -11,7 +11,7 @@ from bci_app.decoding.selector import Pacing
 from bci_app.tasks.examples import estimator_of, gather_as, require_labels
 from bci_app.tasks.recorded import interval_of
 from bci_app.tasks.training import HeldOut, folds_of, judge
-from drivers.errors import warn
+from drivers.errors import RunFailed, warn
 from drivers.files import Recording
 from drivers.signal import Floats
 
@@ -52,6 +52,11 @@ def update_model(model: Model, recordings: Sequence[Recording], config: Config) 
     evidence = held_out.evidence(model.evidence.kind, interval, config.decoder.shared_noise)
     pacing = Pacing(interval, model.features.window, config.timing.between_selections)
     quality = judge(held_out, examples, evidence, pacing, recordings[0], config)
+    if not quality.above_chance:
+        raise RunFailed(
+            f"The new selections show no response (AUC {quality.auc:.2f}), so the stored model is left as it was. "
+            "Check the electrodes and that the person counted, then try again."
+        )
     quality = quality.model_copy(
         update={"auc_before_update": before, "targets": quality.targets + model.quality.targets}
     )

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -22,6 +23,8 @@ def test_a_person_without_a_p300_gets_a_warning():
     with pytest.warns(BciWarning, match="no better than chance"):
         model, _ = bci_app.calibrate(config, source="sim", headless=True, seed=0)
     assert model.quality.expected_accuracy < 0.3
+    with pytest.warns(BciWarning, match="no better than chance"):
+        bci_app.run(load_config("grid", {"run.selections": 1}), source="sim", model=model, headless=True)
 
 
 def test_a_bci2000_speller(data):
@@ -84,4 +87,6 @@ def test_a_few_selections_check_and_update_a_stored_model(bci, calibration):
     same = bci(*command, "-o", "same.json", "--set", "sim.auc=0.9")
     assert (same.json["selections"], same.err.count("warning")) == (4, 0)
     assert min(same.json["auc"], same.json["auc_before_update"]) > 0.85
-    assert "no longer fits" in bci(*command, "-o", "other.json", "--set", "sim.auc=0.55").err
+    failed = bci(*command, "-o", "other.json", "--set", "sim.auc=0.5")
+    assert (failed.status, Path("other.json").exists()) == (1, False)
+    assert "no longer fits" in failed.err
