@@ -23,7 +23,7 @@ class Hurried(SimulatedTime):
     """Real while the port opens. From the first sleep on, it waits only for the emulator's bytes."""
 
     simulated = False
-    _SHORTEST_SECONDS = 0.02
+    _SHORTEST_SECONDS = 0
 
     def __init__(self):
         super().__init__()
@@ -37,9 +37,13 @@ class Hurried(SimulatedTime):
     def sleep(self, seconds):
         self.began = None
         with self.amplifier.lock:
+            self._now += seconds
             self.amplifier._tick()
-        time.sleep(0.0001)
-        super().sleep(seconds)
+        super().sleep(0)
+
+    def every(self, seconds, step):
+        """A pty hands over at once only what is written while it is empty, so it is drained every frame."""
+        return super().every(0 if seconds <= 0.02 else seconds, step)
 
 
 @contextmanager

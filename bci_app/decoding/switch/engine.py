@@ -46,9 +46,9 @@ class SwitchEngine:
         self._debouncer, self._kept = Debouncer(model.presses), np.empty(0)
 
     def feed(self, samples: Floats, *, after_gap: bool = False) -> list[Reading]:
-        """Take (n, all the source's channels). No window spans a gap."""
+        """Take (n, all the source's channels). No window spans a gap, so one delays a press by up to a window."""
         if after_gap:
-            self._debouncer, self._kept = Debouncer(self._model.presses), np.empty(0)
+            self._kept = np.empty(0)
         kept, readings = np.concatenate([self._kept, samples[:, self._column]]), []
         self.samples_taken += len(samples)
         while len(kept) >= self._length:

@@ -15,7 +15,7 @@ from bci_app.decoding.switch.spectra import amplitudes
 from bci_app.tasks.rig import Rig
 from bci_app.tasks.switch.replay import read_all, replay_switch
 from bci_app.tasks.switch.training import cut_windows, train_switch
-from drivers.files import read_recording
+from drivers.files import Event, read_recording
 from drivers.outputs.sim_chair import SimulatedChair
 from paradigms.screen import NoScreen
 
@@ -160,3 +160,13 @@ def test_an_act_at_the_end_of_a_scan_is_never_given_to_the_next_word(switch, mon
     config = load_config("words", {"run.selections": 2, "sim.channels": ["Fp1"]})
     result = bci_app.run(config, source="sim", model=switch[0], headless=True, seed=0)
     assert [each.choice for each in result.selections] == expected
+
+
+def test_a_gap_just_before_an_act_delays_its_press_and_does_not_lose_it(switch):
+    model, _, recording = switch
+    whole, broken = (
+        [reading.end for reading in read_all(each, model) if reading.act_onset]
+        for each in (recording, recording.plus([Event(8.2, "boundary")]))
+    )
+    assert len(whole) == len(broken) == 10
+    assert whole[0] < broken[0] < whole[0] + 1
