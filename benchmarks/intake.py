@@ -1,5 +1,6 @@
 """The CPU that it takes to receive and filter 64 channels at 1 kHz over LSL, beside MNE-LSL on the same stream."""
 
+import itertools
 import multiprocessing
 import os
 import tempfile
@@ -28,8 +29,8 @@ def amplifier(name: str) -> None:
     info.set_channel_units(["microvolts"] * CHANNELS)
     info.set_channel_types(["eeg"] * CHANNELS)
     outlet, due = pylsl.StreamOutlet(info), pylsl.local_clock()
-    packet = np.random.default_rng(0).normal(0, 20, (PACKET, CHANNELS)).astype(np.float32)
-    while True:
+    packets = np.random.default_rng(0).normal(0, 20, (1000, PACKET, CHANNELS)).astype(np.float32)
+    for packet in itertools.cycle(packets):
         due += PACKET / RATE
         time.sleep(max(0, due - pylsl.local_clock()))
         outlet.push_chunk(packet, due)
