@@ -13,7 +13,7 @@ from bci_app.config import Config, load_config
 from bci_app.config.loading import full_name
 from bci_app.config.schema import MAX_SELECTIONS
 from bci_app.decoding.switch.model import SwitchModel
-from bci_app.model_file import AnyModel, check_destination, load_model, looks_like_model, save_model
+from bci_app.model_file import AnyModel, check_destination, load_model, meant_as_model, save_model
 from bci_app.tasks.dispatch import EXPERIMENTS, check_updatable, record_for, run_task, train_on
 from bci_app.tasks.online import Prior
 from bci_app.tasks.recording import record_signal
@@ -24,6 +24,7 @@ from bci_app.tasks.simulation import Simulation, simulate_person
 from bci_app.tasks.switch.replay import replay_switch
 from drivers.errors import BadInput, RunFailed, warn
 from drivers.files import read_recording
+from drivers.files.access import paths_of
 from paradigms.screen import has_display
 
 log = logging.getLogger(__name__)
@@ -81,7 +82,7 @@ def train(
 ) -> AnyModel:
     """Train on labelled recordings, or `update` a stored model with them, and save the model to `output` if given."""
     config = load_config(config)
-    paths = [Path(recordings)] if isinstance(recordings, str | Path) else [Path(path) for path in recordings]
+    paths = paths_of(recordings)
     if not paths or len({path.resolve() for path in paths}) < len(paths):
         raise BadInput("Give each recording once: a copy of held-out data in training would flatter the verdict.")
     if output:
@@ -221,7 +222,7 @@ def record(
 def info(path: PathLike, *, config: ConfigLike = "grid") -> dict[str, Any]:
     """What a recording or a model holds, as `bci info --json` prints it."""
     path = Path(path)
-    if looks_like_model(path) or path.suffix.casefold() in (".json", ".model"):
+    if meant_as_model(path):
         values = load_model(path).model_dump(mode="json", exclude={"weights", "scales", "bias", "scorer", "spectra"})
         events = values["quality"]["windows" if values["kind"] == "switch" else "flashes"]
         return values | {"type": "model", "samples": None, "events": events}

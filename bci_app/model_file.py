@@ -3,13 +3,13 @@
 import itertools
 import json
 import shutil
-import tempfile
 from pathlib import Path
 from typing import Any
 
 from bci_app.decoding.model import Model
 from bci_app.decoding.switch.model import SwitchModel
 from drivers.errors import BadInput, RunFailed, warn
+from drivers.files.access import check_writable
 from drivers.files.atomic import write_atomically
 from drivers.settings import validate
 
@@ -39,15 +39,14 @@ def looks_like_model(path: Path) -> bool:
         return False
 
 
+def meant_as_model(path: Path) -> bool:
+    """Also by its name, so that a damaged one is reported as a model."""
+    return looks_like_model(path) or path.suffix.casefold() in (".json", ".model")
+
+
 def check_destination(path: Path) -> None:
     """Find out before a calibration, not after it, that its model could not be saved."""
-    try:
-        if path.is_dir() or (path.exists() and path.stat().st_size and not looks_like_model(path)):
-            raise BadInput(f"{path} exists and is not a model, so it is left alone. Choose another name.")
-        path.parent.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=path.parent).close()
-    except OSError as error:
-        raise BadInput(f"{path} cannot be written: {error.strerror}. Choose another place.") from None
+    check_writable(path, "model", lambda it: not it.is_dir() and (not it.stat().st_size or looks_like_model(it)))
 
 
 def save_model(model: AnyModel, path: Path) -> None:

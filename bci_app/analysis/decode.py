@@ -17,6 +17,7 @@ from bci_app.reports.decode_figures import figures
 from bci_app.reports.decode_tables import tables
 from bci_app.reports.saving import png_of, save_files
 from drivers.errors import BadInput, warn
+from drivers.files.access import paths_of
 from drivers.files.csv_out import csv_bytes
 from drivers.signal import Floats, channel_key
 
@@ -48,7 +49,7 @@ def decode(
         raise BadInput(f"{permutations} permutations cannot be run. Give 0 to {MAX_PERMUTATIONS}.")
     if out is not None and Path(out).is_file():
         raise BadInput(f"{out} is a file. Give --out a folder.")
-    paths = [Path(recordings)] if isinstance(recordings, str | Path) else [Path(path) for path in recordings]
+    paths = paths_of(recordings)
     electrodes = list({channel_key(name): name for name in _names(channels)}.values())
     with workers(jobs, scheduler):
         study = load_study(paths, load_config(config).file, _names(classes), electrodes)

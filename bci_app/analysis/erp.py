@@ -16,6 +16,7 @@ from bci_app.analysis.noise_threshold import Threshold, eeg_threshold, press_thr
 from bci_app.config import Config, load_config
 from drivers.errors import BadInput, suggest, warn
 from drivers.files import read_recording
+from drivers.files.access import paths_of
 
 _LEVEL, _HYBRID_LEVEL, _TOLERANCE = 0.5, 0.2, 0.3
 _LEVELS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7)
@@ -44,7 +45,7 @@ def erp(
     """
     method = method.casefold()
     _check(method, level, tolerance, lowpass, reject)
-    paths = [Path(recordings)] if isinstance(recordings, str | Path) else [Path(path) for path in recordings]
+    paths = paths_of(recordings)
     if not paths or len({path.resolve() for path in paths}) < len(paths):
         raise BadInput("Give each recording once: a copy of held-out epochs in the averages would flatter the result.")
     settings = load_config(config).file

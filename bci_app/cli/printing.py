@@ -23,7 +23,7 @@ def printable(text: str) -> str:
 
 def result(outcome: Result, as_json: bool) -> None:
     if as_json:
-        _json(outcome.as_json())
+        print_json(outcome.as_json())
         return
     if outcome.simulated:
         _say("Simulated person.")
@@ -84,7 +84,7 @@ def trained(model: Model | SwitchModel, path: Path, as_json: bool, recording: Pa
     if as_json:
         values: dict[str, Any] = {"model": str(path), "channels": model.channels}
         values |= {"plot": str(plot_path(path))} if model.kind == "switch" else {"window": model.features.window}
-        _json(values | model.quality.model_dump() | ({"recording": str(recording)} if recording else {}))
+        print_json(values | model.quality.model_dump() | ({"recording": str(recording)} if recording else {}))
         return
     if model.kind == "switch":
         rows = [(name, *(f"{share:.0%}" for _, share in shares)) for name, shares in model.quality.methods.items()]
@@ -108,7 +108,7 @@ def _rates(rates: dict[str, float] | None) -> None:
 
 def simulation(outcome: Simulation, as_json: bool) -> None:
     if as_json:
-        _json(outcome.as_json())
+        print_json(outcome.as_json())
         return
     _say(f"Simulated: {outcome.accuracy:.1%} right, where the decoder promised {outcome.mean_reliability:.1%}.")
     _say(
@@ -121,7 +121,7 @@ def simulation(outcome: Simulation, as_json: bool) -> None:
 
 def diagnosis(found: Diagnosis, as_json: bool) -> None:
     if as_json:
-        _json(found.as_json())
+        print_json(found.as_json())
         return
     for each in found.findings:
         _say(f"{each.status:<9}{each.check:<14}{each.detail}")
@@ -129,16 +129,16 @@ def diagnosis(found: Diagnosis, as_json: bool) -> None:
             _say(f"{'':23}{each.remedy}")
 
 
-def saved(path: Path, as_json: bool) -> None:
+def saved(path: Path, as_json: bool, what: str = "recording") -> None:
     if as_json:
-        _json({"recording": str(path)})
+        print_json({what: str(path)})
     else:
-        _say(f"Recording: {path}")
+        _say(f"{what.capitalize()}: {path}")
 
 
 def info(values: dict[str, Any], as_json: bool) -> None:
     if as_json:
-        _json(values)
+        print_json(values)
         return
     for key, value in values.items():
         if value is not None and not (key == "channel_kinds" and set(value) == {"eeg"}):
@@ -162,5 +162,5 @@ def _say(line: str) -> None:
     print(printable(line))
 
 
-def _json(values: dict[str, Any]) -> None:
+def print_json(values: dict[str, Any]) -> None:
     print(json.dumps(values, allow_nan=False))

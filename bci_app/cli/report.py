@@ -1,13 +1,13 @@
 """The command `bci report`."""
 
-import json
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
+import bci_app
 from bci_app.cli import options as o
-from bci_app.cli.printing import printable
+from bci_app.cli import printing
 
 
 def report(
@@ -20,7 +20,5 @@ def report(
     as_json: o.Json = False,
 ) -> None:
     """One self-contained page on a recording or a model."""
-    from bci_app.reports.report import report as write
-
-    path = write(file, output, model=model, config=o.resolve(config, sets, {"file.rate": rate}))
-    print(json.dumps({"report": str(path)}) if as_json else printable(f"Report: {path}"))
+    path = bci_app.report(file, output, model=model, config=o.resolve(config, sets, {"file.rate": rate}))
+    printing.saved(path, as_json, "report")

@@ -1,6 +1,5 @@
 """`bci study`."""
 
-import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,7 +7,7 @@ from typer import Argument, Option
 
 import bci_app
 from bci_app.cli import options as o
-from bci_app.cli.printing import printable, table
+from bci_app.cli.printing import print_json, printable, table
 
 if TYPE_CHECKING:
     from bci_app.studies.result import StudyResult
@@ -45,7 +44,7 @@ def study(
         scheduler=scheduler,
     )
     if as_json:
-        print(json.dumps(result.as_json(), allow_nan=False))
+        print_json(result.as_json())
     else:
         _print(result, participant)
 

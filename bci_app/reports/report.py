@@ -1,12 +1,11 @@
 """`bci report`: one page on a recording or a model."""
 
-import tempfile
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from bci_app.config import Config, load_config
-from bci_app.model_file import AnyModel, load_model, looks_like_model
+from bci_app.model_file import AnyModel, load_model, meant_as_model
 from bci_app.reports import model_parts, run_decisions, run_erp, run_signal, run_summary, run_switch, run_tasks
 from bci_app.reports.page import Notice, Part, Section, page_bytes
 from bci_app.reports.run_scores import Run
@@ -14,6 +13,7 @@ from bci_app.reports.run_style import plain_text
 from bci_app.reports.run_timing import timing
 from drivers.errors import BadInput, BciWarning
 from drivers.files import read_recording
+from drivers.files.access import check_writable
 from drivers.files.atomic import write_atomically
 
 Plan = Iterator[tuple[str, Callable[[], Iterable[Part]]]]
@@ -35,10 +35,10 @@ def report(
     `model` is given. Warnings go on the page.
     """
     path, output, config = Path(path), Path(output), load_config(config)
-    _check_destination(output)
+    check_writable(output, "report", _replaceable)
     with warnings.catch_warnings(record=True) as caught, plain_text():
         warnings.simplefilter("always", BciWarning)
-        if looks_like_model(path) or path.suffix.casefold() in (".json", ".model"):
+        if meant_as_model(path):
             if model is not None:
                 raise BadInput(f"{path.name} is itself a model. Leave out --model, or give a recording.")
             plan = _model_plan(load_model(path))
@@ -99,17 +99,9 @@ def _section(title: str, make: Callable[[], Iterable[Part]]) -> Section:
     return Section(title, parts)
 
 
-def _check_destination(path: Path) -> None:
-    try:
-        if path.exists() and not (path.is_file() and _replaceable(path)):
-            raise BadInput(f"{path} exists and is not a report, so it is left alone. Choose another name.")
-        path.parent.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=path.parent).close()
-    except OSError as error:
-        raise BadInput(f"{path} cannot be written: {error.strerror}. Choose another place.") from None
-
-
 def _replaceable(path: Path) -> bool:
+    if not path.is_file():
+        return False
     with path.open("rb") as file:
         head = file.read(4096)
     return head.startswith(b"<!doctype html>") and f"<title>{_TITLE}".encode() in head

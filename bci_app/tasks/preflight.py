@@ -1,6 +1,7 @@
 """What is checked before a run opens any device or file."""
 
 from bci_app.config import Config
+from bci_app.language.predictor import word_list
 from bci_app.language.typist import Typist
 from drivers.errors import BadInput
 from paradigms.fonts import check_text
@@ -12,7 +13,9 @@ from paradigms.sound import SoundError, load_clip
 def preflight(config: Config, headless: bool) -> None:
     aid = config.aid
     if config.task == "speller":
-        Typist(config.layout.choices, config.speller.language, config.speller.floor)
+        alphabet = Typist(config.layout.choices, "none", config.speller.floor).alphabet
+        if config.speller.language != "none":  # the list is cached; the predictor's index is left to the run
+            word_list(config.speller.language, alphabet)
     try:
         for text in [*aid.words(config.layout.choices), *([aid.back] if aid.menus else [])]:
             check_text(text, config.display.font)

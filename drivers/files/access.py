@@ -1,6 +1,8 @@
 """The checks that every file passes before it is parsed, and the common ways to refuse one."""
 
 import stat
+import tempfile
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from drivers.errors import BadInput
@@ -44,3 +46,18 @@ def damaged(path: Path, cause: str) -> BadInput:
 
 def no_samples(path: Path) -> BadInput:
     return BadInput(f"{path} holds no samples. Check that the amplifier was streaming, and record again.")
+
+
+def paths_of(files: str | Path | Sequence[str | Path]) -> list[Path]:
+    return [Path(files)] if isinstance(files, str | Path) else [Path(file) for file in files]
+
+
+def check_writable(path: Path, kind: str, replaceable: Callable[[Path], bool]) -> None:
+    """Refuse a place that cannot be written, or that holds anything but a `replaceable` file of this kind."""
+    try:
+        if path.exists() and not replaceable(path):
+            raise BadInput(f"{path} exists and is not a {kind}, so it is left alone. Choose another name.")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=path.parent).close()
+    except OSError as error:
+        raise BadInput(f"{path} cannot be written: {error.strerror}. Choose another place.") from None
